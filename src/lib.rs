@@ -1,0 +1,5 @@
+//! A CPU rasterizer: build or load a [`Scene`](scene::Scene), render it, get pixels.
+
+pub mod scene;
+
+pub use glam;

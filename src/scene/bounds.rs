@@ -1,0 +1,62 @@
+//! How far a scene's triangles reach.
+
+use glam::{DAffine3, DVec3};
+
+use super::cluster::Clusters;
+use super::{Object, Scene};
+
+/// An axis-aligned box in world space.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Bounds {
+    /// The corner with the lowest coordinates.
+    pub min: DVec3,
+    /// The corner with the highest coordinates.
+    pub max: DVec3,
+}
+
+impl Bounds {
+    /// The middle of the box.
+    pub fn centre(&self) -> DVec3 {
+        self.min.midpoint(self.max)
+    }
+
+    /// Half the length of the box's diagonal.
+    pub fn radius(&self) -> f64 {
+        self.min.distance(self.max) / 2.0
+    }
+}
+
+impl Scene {
+    /// The smallest box around all triangles, or `None` if there are none.
+    pub fn bounds(&self) -> Option<Bounds> {
+        let reach = |sign: f64| DVec3::from(DVec3::AXES.map(|axis| sign * self.reach(sign * axis)));
+        let bounds = Bounds { min: reach(-1.0), max: reach(1.0) };
+        (bounds.min.is_finite() && bounds.max.is_finite()).then_some(bounds)
+    }
+
+    /// The largest `direction · p` of any triangle's corner; minus infinity in an empty scene.
+    pub(crate) fn reach(&self, direction: DVec3) -> f64 {
+        self.fold_reach(direction, Clusters::reach)
+    }
+
+    /// At least [`Self::reach`], found from each mesh's box alone.
+    pub(crate) fn rough_reach(&self, direction: DVec3) -> f64 {
+        self.fold_reach(direction, |mesh, direction, best| best.max(mesh.bounds.reach(direction)))
+    }
+
+    fn fold_reach(&self, direction: DVec3, reach: impl Fn(&Clusters, DVec3, f64) -> f64) -> f64 {
+        self.objects.iter().flat_map(placed_meshes).fold(
+            f64::NEG_INFINITY,
+            |best, (mesh, to_world)| {
+                let offset = direction.dot(to_world.translation);
+                let local = to_world.matrix3.transpose() * direction;
+                best.max(reach(mesh, local, best - offset) + offset)
+            },
+        )
+    }
+}
+
+fn placed_meshes(object: &Object) -> impl Iterator<Item = (&Clusters, DAffine3)> {
+    let parts = object.parts.iter().filter(|part| !part.mesh.clusters().clusters.is_empty());
+    parts.map(|part| (part.mesh.clusters(), object.transform * part.transform))
+}

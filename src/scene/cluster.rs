@@ -1,0 +1,179 @@
+//! A mesh's triangles in small, compact groups, which are culled and binned as one.
+
+use bytemuck::Zeroable;
+use glam::{DVec3, Vec3, Vec3A};
+use rayon::prelude::*;
+
+/// Triangles in a [`Packet`]: one for each SIMD lane.
+pub(crate) const PACKET_SIZE: usize = 16;
+const PACKETS_PER_CLUSTER: usize = 4;
+pub(crate) const CLUSTER_SIZE: usize = PACKET_SIZE * PACKETS_PER_CLUSTER;
+/// Fewer triangles than this are sorted faster than a job changes threads.
+const PARALLEL_SORT_SIZE: usize = 4096;
+
+/// Sixteen triangles laid out by coordinate, so that transforming them needs no gather.
+///
+/// Unused lanes collapse to one of the packet's corners, and so cover nothing.
+#[derive(Clone, Copy, Zeroable)]
+#[repr(align(64))]
+pub(crate) struct Packet {
+    /// Indexed by corner, axis and lane.
+    pub corners: [[[f32; PACKET_SIZE]; 3]; 3],
+    /// Each lane's index among the mesh's triangles.
+    pub triangles: [u32; PACKET_SIZE],
+}
+
+impl Packet {
+    pub fn triangle(&self, lane: usize) -> [Vec3; 3] {
+        let corner = |[x, y, z]: &[[f32; PACKET_SIZE]; 3]| Vec3::new(x[lane], y[lane], z[lane]);
+        [corner(&self.corners[0]), corner(&self.corners[1]), corner(&self.corners[2])]
+    }
+}
+
+/// An axis-aligned box in a mesh's own space.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct LocalBox {
+    pub min: Vec3A,
+    pub max: Vec3A,
+}
+
+impl LocalBox {
+    const EMPTY: Self = Self { min: Vec3A::INFINITY, max: Vec3A::NEG_INFINITY };
+
+    fn around(points: impl Iterator<Item = Vec3A>) -> Self {
+        points.fold(Self::EMPTY, |b, p| Self { min: b.min.min(p), max: b.max.max(p) })
+    }
+
+    /// The largest `direction · p` of any point in the box.
+    pub fn reach(&self, direction: DVec3) -> f64 {
+        (direction * self.min.as_dvec3()).max(direction * self.max.as_dvec3()).element_sum()
+    }
+}
+
+/// What is known of up to [`CLUSTER_SIZE`] neighbouring triangles without looking at them.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Cluster {
+    pub bounds: LocalBox,
+    /// The axis of a cone that holds every face normal.
+    pub cone_axis: Vec3,
+    /// The sine of the cone's half-angle; infinite if that is a right angle or more.
+    pub cone_sine: f32,
+}
+
+pub(crate) struct Clusters {
+    pub clusters: Vec<Cluster>,
+    /// Meaningless if there are no clusters.
+    pub bounds: LocalBox,
+    packets: Vec<Packet>,
+}
+
+/// A triangle while it is being sorted.
+#[derive(Clone, Copy)]
+struct Entry {
+    centre: Vec3,
+    triangle: u32,
+}
+
+impl Clusters {
+    pub fn new(positions: &[Vec3], triangles: &[[u32; 3]]) -> Self {
+        let corners = |triangle: u32| triangles[triangle as usize].map(|i| positions[i as usize]);
+        let entry = |triangle| {
+            let [a, b, c] = corners(triangle);
+            Entry { centre: a * 0.25 + b * 0.25 + c * 0.25, triangle }
+        };
+        let mut entries: Vec<Entry> =
+            (0..triangles.len() as u32).into_par_iter().map(entry).collect();
+        entries.retain(|entry| entry.centre.is_finite());
+        sort_spatially(&mut entries);
+
+        let mut packets = bytemuck::zeroed_vec(entries.len().div_ceil(PACKET_SIZE));
+        let groups =
+            packets.par_chunks_mut(PACKETS_PER_CLUSTER).zip(entries.par_chunks(CLUSTER_SIZE));
+        let clusters: Vec<Cluster> =
+            groups.map(|(packets, entries)| pack(entries, corners, packets)).collect();
+        let bounds = LocalBox::around(clusters.iter().flat_map(|c| [c.bounds.min, c.bounds.max]));
+        Self { clusters, bounds, packets }
+    }
+
+    pub fn packets(&self, cluster: usize) -> &[Packet] {
+        let first = cluster * PACKETS_PER_CLUSTER;
+        &self.packets[first..self.packets.len().min(first + PACKETS_PER_CLUSTER)]
+    }
+
+    /// The largest `direction · p` of any corner, or `at_least` if that is more.
+    pub fn reach(&self, direction: DVec3, at_least: f64) -> f64 {
+        let promise = |cluster: usize| self.clusters[cluster].bounds.reach(direction);
+        let search = |best: f64, cluster: usize| {
+            if promise(cluster) <= best {
+                return best;
+            }
+            let packets = self.packets(cluster).iter();
+            let corners = packets.flat_map(|p| (0..PACKET_SIZE).flat_map(|lane| p.triangle(lane)));
+            corners.fold(best, |best, corner| best.max(direction.dot(corner.as_dvec3())))
+        };
+        if self.clusters.is_empty() || self.bounds.reach(direction) <= at_least {
+            return at_least;
+        }
+        // Starting with the most promising cluster lets nearly all others be skipped.
+        let all = 0..self.clusters.len();
+        let first = all.clone().max_by(|&a, &b| promise(a).total_cmp(&promise(b)));
+        first.into_iter().chain(all).fold(at_least, search)
+    }
+}
+
+/// Orders triangles like the leaves of a k-d tree whose every split falls between two clusters.
+fn sort_spatially(entries: &mut [Entry]) {
+    if entries.len() <= CLUSTER_SIZE {
+        return;
+    }
+    // A few dozen centres show the longest axis well enough.
+    let probes = entries.iter().step_by(entries.len() / 32 | 1);
+    let bounds = LocalBox::around(probes.map(|entry| entry.centre.into()));
+    let axis = (bounds.max - bounds.min).max_position();
+    let middle = entries.len().div_ceil(CLUSTER_SIZE) / 2 * CLUSTER_SIZE;
+    match axis {
+        0 => partition(entries, middle, |centre| centre.x),
+        1 => partition(entries, middle, |centre| centre.y),
+        _ => partition(entries, middle, |centre| centre.z),
+    }
+    let (low, high) = entries.split_at_mut(middle);
+    if middle < PARALLEL_SORT_SIZE {
+        sort_spatially(low);
+        sort_spatially(high);
+    } else {
+        rayon::join(|| sort_spatially(low), || sort_spatially(high));
+    }
+}
+
+fn partition(entries: &mut [Entry], middle: usize, key: impl Fn(Vec3) -> f32) {
+    entries.select_nth_unstable_by(middle, |a, b| key(a.centre).total_cmp(&key(b.centre)));
+}
+
+/// Lays out one cluster's triangles in `packets` and describes them.
+fn pack(entries: &[Entry], corners: impl Fn(u32) -> [Vec3; 3], packets: &mut [Packet]) -> Cluster {
+    let mut triangles = [[corners(entries[0].triangle)[0]; 3]; CLUSTER_SIZE];
+    for (i, entry) in entries.iter().enumerate() {
+        triangles[i] = corners(entry.triangle);
+        packets[i / PACKET_SIZE].triangles[i % PACKET_SIZE] = entry.triangle;
+    }
+    for (packet, triangles) in packets.iter_mut().zip(triangles.chunks(PACKET_SIZE)) {
+        for (lane, triangle) in triangles.iter().enumerate() {
+            for ([x, y, z], corner) in packet.corners.iter_mut().zip(triangle) {
+                [x[lane], y[lane], z[lane]] = corner.to_array();
+            }
+        }
+    }
+
+    let normals = triangles.map(|triangle| {
+        let [a, b, c] = triangle.map(Vec3::as_dvec3);
+        (b - a).cross(c - a).normalize_or_zero()
+    });
+    let axis = normals.iter().sum::<DVec3>().normalize_or_zero();
+    let cosines = normals.iter().filter(|&&n| n != DVec3::ZERO).map(|n| n.dot(axis));
+    let cosine = cosines.fold(1.0, f64::min);
+    Cluster {
+        bounds: LocalBox::around(triangles.as_flattened().iter().map(|&p| p.into())),
+        cone_axis: axis.as_vec3(),
+        cone_sine: if cosine > 0.0 { (1.0 - cosine * cosine).sqrt() as f32 } else { f32::INFINITY },
+    }
+}

@@ -1,0 +1,133 @@
+//! Light sources.
+
+use glam::DVec3;
+
+use super::invalid::{require, require_amount, require_color};
+use super::{Color, InvalidScene, View};
+
+/// A source of light.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Light {
+    /// Where the light comes from.
+    pub kind: LightKind,
+    /// Its colour.
+    pub color: Color,
+    /// A factor on the colour.
+    pub intensity: f32,
+    /// How it fades with distance. A directional light has no distance: only `constant` applies.
+    pub attenuation: Attenuation,
+}
+
+/// Where light comes from. A direction is the way the light travels, and may have any length.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum LightKind {
+    /// Shines in all directions.
+    Point {
+        /// Where it is.
+        position: DVec3,
+    },
+    /// Parallel rays, like the sun's.
+    Directional {
+        /// The way the light travels.
+        direction: DVec3,
+    },
+    /// Shines in a cone.
+    Spot {
+        /// Where it is.
+        position: DVec3,
+        /// The axis of the cone.
+        direction: DVec3,
+        /// The half-angle within which the light is at full strength.
+        inner_angle: f32,
+        /// The half-angle at which it has faded out.
+        outer_angle: f32,
+    },
+}
+
+/// Light is divided by `constant + linear * d + quadratic * d²` at distance `d`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Attenuation {
+    /// The constant term.
+    pub constant: f32,
+    /// The factor on the distance.
+    pub linear: f32,
+    /// The factor on its square.
+    pub quadratic: f32,
+}
+
+impl Default for Attenuation {
+    fn default() -> Self {
+        Self { constant: 1.0, linear: 0.0, quadratic: 0.0 }
+    }
+}
+
+impl Light {
+    /// A white light of intensity 1 that does not fade with distance.
+    pub fn new(kind: LightKind) -> Self {
+        Self { kind, color: Color::ONE, intensity: 1.0, attenuation: Attenuation::default() }
+    }
+
+    /// The key, fill and back light of a scene that has none of its own, placed around `view`.
+    pub fn default_rig(view: &View) -> [Self; 3] {
+        let to_world = view.world_to_view().inverse();
+        let from = |x, y, z, intensity| {
+            let direction = -to_world.transform_vector3(DVec3::new(x, y, z));
+            Self { intensity, ..Self::new(LightKind::Directional { direction }) }
+        };
+        [from(-0.45, 0.6, 0.65, 0.75), from(0.75, -0.1, 0.65, 0.28), from(0.35, 0.6, -0.7, 0.22)]
+    }
+
+    /// Where the light is, unless it is directional.
+    pub fn position(&self) -> Option<DVec3> {
+        match self.kind {
+            LightKind::Point { position } | LightKind::Spot { position, .. } => Some(position),
+            LightKind::Directional { .. } => None,
+        }
+    }
+
+    /// The way the light travels, unless it is a point light.
+    pub fn direction(&self) -> Option<DVec3> {
+        match self.kind {
+            LightKind::Directional { direction } | LightKind::Spot { direction, .. } => {
+                Some(direction)
+            }
+            LightKind::Point { .. } => None,
+        }
+    }
+
+    pub(crate) fn validate(&self) -> Result<(), InvalidScene> {
+        require!(self.position().is_none_or(DVec3::is_finite), "position", "must be finite");
+        let has_length = |direction: DVec3| direction.try_normalize().is_some();
+        require!(
+            self.direction().is_none_or(has_length),
+            "direction",
+            "must be finite and not zero"
+        );
+        require_color(self.color, "color")?;
+        require_amount(self.intensity, "intensity")?;
+
+        let Attenuation { constant, linear, quadratic } = self.attenuation;
+        require_color(Color::new(constant, linear, quadratic), "attenuation")?;
+        require!(constant + linear + quadratic > 0.0, "attenuation", "must not be all zero");
+        require!(
+            constant > 0.0 || self.position().is_some(),
+            "attenuation",
+            "needs a constant term on a directional light, which has no distance"
+        );
+        if let LightKind::Spot { inner_angle, outer_angle, .. } = self.kind {
+            require!(
+                outer_angle > 0.0 && outer_angle <= 180.0,
+                "outer_angle",
+                "must be above 0 and at most 180 degrees"
+            );
+            require!(
+                (0.0..=outer_angle).contains(&inner_angle),
+                "inner_angle",
+                "must be from 0 to the outer angle, {outer_angle}"
+            );
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,156 @@
+//! What to draw, as plain data.
+//!
+//! World space is right-handed and held in `f64`, so that a model far from the origin keeps its
+//! detail. Counter-clockwise is the front of a triangle. Angles are in degrees.
+
+mod bounds;
+mod camera;
+pub(crate) mod cluster;
+mod color;
+mod invalid;
+mod light;
+mod material;
+mod mesh;
+mod object;
+pub(crate) mod pyramid;
+mod shading;
+mod texture;
+mod view;
+
+pub use bounds::Bounds;
+pub use camera::{Camera, Projection};
+pub use color::{Color, Gamma};
+pub use invalid::InvalidScene;
+pub use light::{Attenuation, Light, LightKind};
+pub use material::Material;
+pub use mesh::{Mesh, MeshData};
+pub use object::{Object, Part};
+pub use shading::Shading;
+pub use texture::{Filter, Texture, TextureMap, Wrap};
+pub use view::View;
+
+use invalid::{require, require_color};
+
+/// Everything that decides a picture.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Scene {
+    /// Size, sampling and background of the picture.
+    pub image: ImageSettings,
+    /// The shading model of objects that name none.
+    pub shading: Shading,
+    /// Colour of the ambient light.
+    pub ambient: Color,
+    /// The point of view.
+    pub camera: Camera,
+    /// `None` selects [`Light::default_rig`], which follows the camera.
+    pub lights: Option<Vec<Light>>,
+    /// Objects in drawing order: at equal depth the earlier one shows.
+    pub objects: Vec<Object>,
+}
+
+impl Default for Scene {
+    fn default() -> Self {
+        Self {
+            image: ImageSettings::default(),
+            shading: Shading::default(),
+            ambient: Color::splat(0.1),
+            camera: Camera::default(),
+            lights: None,
+            objects: Vec::new(),
+        }
+    }
+}
+
+impl Scene {
+    /// The most lights that a scene may have.
+    pub const MAX_LIGHTS: usize = 4096;
+    /// The most triangles that a scene may have, counting every instance.
+    pub const MAX_TRIANGLES: u64 = 1_000_000_000;
+
+    /// The number of triangles, counting every instance.
+    pub fn triangle_count(&self) -> u64 {
+        let parts = self.objects.iter().flat_map(|object| object.parts.iter());
+        parts.map(|part| part.mesh.triangle_count() as u64).sum()
+    }
+
+    /// Checks every value. Rendering does this first, so calling it is optional.
+    pub fn validate(&self) -> Result<(), InvalidScene> {
+        self.image.validate().map_err(|e| e.within("image"))?;
+        self.camera.validate().map_err(|e| e.within("camera"))?;
+        require_color(self.ambient, "render.ambient")?;
+
+        let lights = self.lights.as_deref().unwrap_or_default();
+        let limit = Self::MAX_LIGHTS;
+        require!(
+            lights.len() <= limit,
+            "lights",
+            "has {} entries; the limit is {limit}",
+            lights.len()
+        );
+        for (i, light) in lights.iter().enumerate() {
+            light.validate().map_err(|e| e.within(format_args!("lights[{i}]")))?;
+        }
+        for (i, object) in self.objects.iter().enumerate() {
+            object.validate().map_err(|e| e.within(format_args!("objects[{i}]")))?;
+        }
+        let (count, limit) = (self.triangle_count(), Self::MAX_TRIANGLES);
+        require!(count <= limit, "objects", "have {count} triangles in all; the limit is {limit}");
+        Ok(())
+    }
+}
+
+/// Size, sampling and background of the picture.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ImageSettings {
+    /// Width in pixels.
+    pub width: u32,
+    /// Height in pixels.
+    pub height: u32,
+    /// Coverage samples in a pixel: 1, 4 or 8. Shading runs once per pixel and triangle.
+    pub samples: u32,
+    /// What shows where no triangle does.
+    pub background: Background,
+    /// How colour maps are decoded and the picture is encoded.
+    pub gamma: Gamma,
+}
+
+impl Default for ImageSettings {
+    fn default() -> Self {
+        Self {
+            width: 1280,
+            height: 720,
+            samples: 4,
+            background: Background::Color(Color::splat(0.02)),
+            gamma: Gamma::Srgb,
+        }
+    }
+}
+
+impl ImageSettings {
+    /// The longest side of a picture, in pixels.
+    pub const MAX_SIDE: u32 = 32768;
+
+    pub(crate) fn validate(&self) -> Result<(), InvalidScene> {
+        let limit = Self::MAX_SIDE;
+        for (key, side) in [("width", self.width), ("height", self.height)] {
+            require!((1..=limit).contains(&side), key, "must be from 1 to {limit} pixels");
+        }
+        require!(matches!(self.samples, 1 | 4 | 8), "samples", "must be 1, 4 or 8");
+        match self.background {
+            Background::Color(color) => require_color(color, "background"),
+            Background::Transparent => Ok(()),
+        }
+    }
+}
+
+/// What shows where no triangle does.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Background {
+    /// One opaque colour.
+    Color(Color),
+    /// Nothing: the picture has straight (not premultiplied) alpha.
+    Transparent,
+}

@@ -1,0 +1,67 @@
+//! Meshes placed in the world.
+
+use std::sync::Arc;
+
+use glam::DAffine3;
+
+use super::invalid::require;
+use super::{InvalidScene, Material, Mesh, Shading};
+
+/// One mesh of a model, with its material and its place in the model.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Part {
+    /// The triangles.
+    pub mesh: Arc<Mesh>,
+    /// `None` is the default material.
+    pub material: Option<Arc<Material>>,
+    /// From the mesh's space to the model's.
+    pub transform: DAffine3,
+}
+
+impl Part {
+    /// A mesh where it is, with the default material.
+    pub fn new(mesh: impl Into<Arc<Mesh>>) -> Self {
+        Self { mesh: mesh.into(), material: None, transform: DAffine3::IDENTITY }
+    }
+}
+
+/// A model placed in the world. Cloning it shares the meshes.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Object {
+    /// The model's meshes, in drawing order.
+    pub parts: Arc<[Part]>,
+    /// Replaces the material of every part.
+    pub material: Option<Arc<Material>>,
+    /// From the model's space to the world. A mirroring transform keeps the front the front.
+    pub transform: DAffine3,
+    /// Overrides the scene's and the materials' shading model.
+    pub shading: Option<Shading>,
+}
+
+impl Object {
+    /// An object of one mesh, at the origin.
+    pub fn new(mesh: impl Into<Arc<Mesh>>) -> Self {
+        Self::from_parts([Part::new(mesh)])
+    }
+
+    /// An object of several meshes, at the origin.
+    pub fn from_parts(parts: impl Into<Arc<[Part]>>) -> Self {
+        Self { parts: parts.into(), material: None, transform: DAffine3::IDENTITY, shading: None }
+    }
+
+    /// The material that `part` of this object is drawn with.
+    pub fn material_of<'a>(&'a self, part: &'a Part) -> &'a Material {
+        static DEFAULT: Material = Material::DEFAULT;
+        self.material.as_deref().or(part.material.as_deref()).unwrap_or(&DEFAULT)
+    }
+
+    pub(crate) fn validate(&self) -> Result<(), InvalidScene> {
+        for part in self.parts.iter() {
+            require!((self.transform * part.transform).is_finite(), "transform", "must be finite");
+            self.material_of(part).validate().map_err(|e| e.within("material"))?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,131 @@
+//! Images on surfaces.
+
+use std::fmt;
+use std::sync::{Arc, OnceLock};
+
+use glam::Affine2;
+
+use super::InvalidScene;
+use super::invalid::require;
+use super::pyramid::{Content, Pyramid};
+
+/// An 8-bit RGBA image of any size. Share it through an [`Arc`] and its mipmaps are shared too.
+pub struct Texture {
+    width: u32,
+    height: u32,
+    pixels: Vec<u8>,
+    pyramids: [OnceLock<Pyramid>; Content::COUNT],
+}
+
+impl Texture {
+    /// The longest side of a texture, in texels.
+    pub const MAX_SIDE: u32 = 16384;
+
+    /// Takes four bytes a texel with straight alpha, the top row (`v = 1`) first.
+    pub fn new(width: u32, height: u32, rgba: Vec<u8>) -> Result<Self, InvalidScene> {
+        let limit = Self::MAX_SIDE;
+        require!(
+            [width, height].iter().all(|side| (1..=limit).contains(side)),
+            "texture",
+            "is {width}x{height}; each side must be from 1 to {limit} texels"
+        );
+        let (found, wanted) = (rgba.len(), width as usize * height as usize * 4);
+        require!(
+            found == wanted,
+            "texture",
+            "has {found} bytes; {width}x{height} RGBA needs {wanted}"
+        );
+        Ok(Self { width, height, pixels: rgba, pyramids: Default::default() })
+    }
+
+    /// Width in texels.
+    pub fn width(&self) -> u32 {
+        self.width
+    }
+
+    /// Height in texels.
+    pub fn height(&self) -> u32 {
+        self.height
+    }
+
+    /// The bytes that the texture was made from.
+    pub fn pixels(&self) -> &[u8] {
+        &self.pixels
+    }
+
+    /// The mipmaps of one reading of the texture, built on first use.
+    pub(crate) fn pyramid(&self, content: Content) -> &Pyramid {
+        let cell = &self.pyramids[content as usize];
+        cell.get().unwrap_or_else(|| {
+            // Built outside the lock: while rayon waits it may start a job that asks for this cell.
+            let pyramid = Pyramid::new(self.width, self.height, &self.pixels, content);
+            cell.get_or_init(|| pyramid)
+        })
+    }
+}
+
+impl fmt::Debug for Texture {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "Texture({}x{})", self.width, self.height)
+    }
+}
+
+/// A texture and the way it is laid on a surface.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct TextureMap {
+    /// The image.
+    pub texture: Arc<Texture>,
+    /// How texels are blended.
+    pub filter: Filter,
+    /// What lies outside `[0, 1]`, along u and along v.
+    pub wrap: [Wrap; 2],
+    /// Applied to the mesh's UVs. Afterwards `v = 0` is the bottom row of the image.
+    pub transform: Affine2,
+    /// Reads [`MeshData::second_uvs`](super::MeshData::second_uvs) instead of the first set.
+    pub second_uvs: bool,
+}
+
+impl TextureMap {
+    /// A trilinear, repeating map on the first UV set.
+    pub fn new(texture: Arc<Texture>) -> Self {
+        Self {
+            texture,
+            filter: Filter::default(),
+            wrap: Default::default(),
+            transform: Affine2::IDENTITY,
+            second_uvs: false,
+        }
+    }
+
+    pub(crate) fn validate(&self) -> Result<(), InvalidScene> {
+        require!(self.transform.is_finite(), "uv_scale", "must be finite");
+        Ok(())
+    }
+}
+
+/// How texels are blended.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Filter {
+    /// The nearest texel, without mipmaps.
+    Nearest,
+    /// The four nearest texels, without mipmaps.
+    Bilinear,
+    /// Bilinear in the two nearest mipmaps.
+    #[default]
+    Trilinear,
+}
+
+/// What lies outside the texture.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Wrap {
+    /// The texture again.
+    #[default]
+    Repeat,
+    /// Its edge.
+    Clamp,
+    /// Its mirror image.
+    Mirror,
+}
