@@ -1,0 +1,58 @@
+//! Image files as textures.
+
+use std::io::BufReader;
+use std::path::Path;
+
+use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, Limits};
+
+use super::files::Files;
+use super::{LoadError, LoadErrorKind};
+use crate::scene::Texture;
+
+/// The most bytes of an image, in its file or decoded: the largest texture in 8-bit RGBA.
+const MAX_BYTES: u64 = 4 * (Texture::MAX_SIDE as u64).pow(2);
+
+pub(super) fn load(files: &Files, path: &Path) -> Result<Texture, LoadError> {
+    let opened = files.open(path, MAX_BYTES)?;
+    let format = format_of(&opened.start).ok_or_else(|| {
+        let cause = "is not a PNG, JPEG, TGA, BMP, WebP or TIFF image";
+        LoadError::new(LoadErrorKind::Unsupported, path, cause)
+    })?;
+    let failed = |error: ImageError| {
+        let kind = match error {
+            ImageError::Limits(_) => LoadErrorKind::TooLarge,
+            ImageError::Unsupported(_) => LoadErrorKind::Unsupported,
+            _ => LoadErrorKind::Invalid,
+        };
+        LoadError::new(kind, path, format!("cannot be decoded: {error}"))
+    };
+
+    let mut reader = ImageReader::with_format(BufReader::new(opened.file), format);
+    let mut limits = Limits::default();
+    limits.max_alloc = Some(MAX_BYTES);
+    reader.limits(limits);
+    let decoder = reader.into_decoder().map_err(failed)?;
+    let (width, height) = decoder.dimensions();
+    let too_large = |why: &str| {
+        LoadError::new(LoadErrorKind::TooLarge, path, format!("is {width}x{height}; {why}"))
+    };
+    if width.max(height) > Texture::MAX_SIDE || decoder.total_bytes() > MAX_BYTES {
+        let (side, size) = (Texture::MAX_SIDE, MAX_BYTES >> 20);
+        return Err(too_large(&format!("the limits are {side} a side and {size} MiB decoded")));
+    }
+    // The decoder would abort the process where memory is refused, so ask first.
+    let needed = decoder.total_bytes() as usize + 4 * width as usize * height as usize;
+    Vec::<u8>::new().try_reserve(needed).map_err(|_| too_large("there is not enough memory"))?;
+
+    let rgba = DynamicImage::from_decoder(decoder).map_err(failed)?.into_rgba8().into_raw();
+    Texture::new(width, height, rgba).map_err(|error| LoadError::invalid(path, error))
+}
+
+/// Goes by content, since extensions lie.
+fn format_of(start: &[u8]) -> Option<ImageFormat> {
+    // TGA has no signature: its header has a colour-map flag, an image type and a depth.
+    let is_tga = matches!(start, [_, 0 | 1, 1..=3 | 9..=11, ..])
+        && matches!(start.get(16), Some(8 | 15 | 16 | 24 | 32));
+    let signed = image::guess_format(start).ok().filter(ImageFormat::reading_enabled);
+    signed.or(is_tga.then_some(ImageFormat::Tga))
+}

@@ -1,0 +1,80 @@
+//! Finds the file that another file names, though the name was written on a different machine.
+
+use std::path::{Path, PathBuf};
+
+use encoding_rs::{BIG5, EUC_KR, GBK, SHIFT_JIS, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252};
+
+/// How many of a path's last components are tried beside the naming file.
+const MAX_TAIL: usize = 8;
+/// Where exporters and model sites put images without saying so.
+const TEXTURE_FOLDERS: [&str; 6] = ["textures", "texture", "tex", "maps", "images", "../textures"];
+
+/// The path that `name` spells, relative to the file that names it; or the same file with other
+/// slashes or letter case, if only that exists.
+pub(super) fn resolve(naming_file: &Path, name: &str) -> PathBuf {
+    let folder = folder_of(naming_file);
+    let literal = folder.join(name);
+    if literal.exists() {
+        return literal;
+    }
+    walk(folder, &name.replace('\\', "/")).unwrap_or(literal)
+}
+
+/// Like [`resolve`], for a name that an exporter wrote: it may be quoted, be in a legacy code page,
+/// or start with folders that only the artist had.
+pub(super) fn search(naming_file: &Path, name: &str) -> PathBuf {
+    let folder = folder_of(naming_file);
+    let name = name.trim_matches(['"', '\'']);
+    let found = spellings(name).find_map(|name| {
+        let name = name.replace('\\', "/");
+        let parts: Vec<&str> = name.split('/').filter(|part| !part.is_empty()).collect();
+        let first = parts.len().saturating_sub(MAX_TAIL).max(usize::from(!name.starts_with('/')));
+        let tails = (first..parts.len()).map(|first| parts[first..].join("/"));
+        let file = parts.last()?;
+        let usual = TEXTURE_FOLDERS.iter().map(|folder| format!("{folder}/{file}"));
+        // Two leading slashes are Blender's "beside this file". Windows would go to the network.
+        let whole = (!name.starts_with("//")).then(|| name.clone());
+        let mut places = whole.into_iter().chain(tails).chain(usual);
+        places.find_map(|place| walk(folder, &place).filter(|path| !path.is_dir()))
+    });
+    found.unwrap_or_else(|| {
+        let name = name.replace('\\', "/");
+        folder.join(name.strip_prefix("//").map_or(&*name, |rest| rest.trim_start_matches('/')))
+    })
+}
+
+fn folder_of(file: &Path) -> &Path {
+    file.parent().unwrap_or(Path::new(""))
+}
+
+/// The name, then what its bytes say in other code pages.
+fn spellings(name: &str) -> impl Iterator<Item = String> {
+    let (bytes, _, is_unicode) = WINDOWS_1252.encode(name);
+    let may_be_legacy = !is_unicode && !name.is_ascii();
+    let pages = [GBK, SHIFT_JIS, EUC_KR, BIG5, WINDOWS_1251, WINDOWS_1250];
+    let others = pages.into_iter().filter(move |_| may_be_legacy).filter_map(move |page| {
+        Some(page.decode_without_bom_handling_and_without_replacement(&bytes)?.into_owned())
+    });
+    std::iter::once(name.to_owned()).chain(others)
+}
+
+/// Follows `name` from `folder`, taking at each step the closest entry that exists.
+fn walk(folder: &Path, name: &str) -> Option<PathBuf> {
+    Path::new(name).components().try_fold(folder.to_owned(), |folder, step| {
+        let exact = folder.join(step);
+        if exact.exists() {
+            return Some(exact);
+        }
+        let wanted = loosely(&step.as_os_str().to_string_lossy());
+        let entries = Path::new(".").join(&folder).read_dir().ok()?.flatten();
+        let matches = entries
+            .map(|entry| entry.file_name())
+            .filter(|name| loosely(&super::text::decode_line(name.as_encoded_bytes())) == wanted);
+        Some(folder.join(matches.min()?))
+    })
+}
+
+/// A name without the differences that Windows ignores or exporters introduce.
+pub(super) fn loosely(name: &str) -> String {
+    name.to_lowercase().replace("%20", "_").replace(' ', "_")
+}

@@ -1,0 +1,16 @@
+//! Files to scenes.
+
+mod error;
+mod files;
+mod image;
+mod loader;
+mod locate;
+mod model;
+mod options;
+mod text;
+
+pub use error::{LoadError, LoadErrorKind, Warning};
+pub use options::LoadOptions;
+
+pub(crate) use loader::Loader;
+pub(crate) use model::Model;

@@ -1,0 +1,18 @@
+//! Choices about how files are read.
+
+use std::path::PathBuf;
+
+use crate::scene::Gamma;
+
+/// Choices about how files are read.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct LoadOptions {
+    /// Where a model has no normals, edges that bend by this many degrees or more stay sharp.
+    /// `None` follows the model's smoothing groups, and is 60 where it has none.
+    pub crease_angle: Option<f32>,
+    /// Refuses every file outside this folder, also one that is reached through a symbolic link.
+    pub root: Option<PathBuf>,
+    /// How vertex colours that are written from 0 to 255 are decoded.
+    pub gamma: Gamma,
+}
