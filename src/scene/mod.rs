@@ -14,6 +14,7 @@ mod mesh;
 mod object;
 pub(crate) mod pyramid;
 mod shading;
+mod shapes;
 mod texture;
 mod view;
 
@@ -26,6 +27,7 @@ pub use material::Material;
 pub use mesh::{Mesh, MeshData};
 pub use object::{Object, Part};
 pub use shading::Shading;
+pub use shapes::Shape;
 pub use texture::{Filter, Texture, TextureMap, Wrap};
 pub use view::View;
 
