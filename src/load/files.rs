@@ -39,18 +39,22 @@ impl Files {
     /// The file's canonical path, if it exists and may be read.
     pub fn identify(&self, path: &Path) -> Result<PathBuf, LoadError> {
         self.wanted.lock().unwrap_or_else(PoisonError::into_inner).insert(path.into());
-        let canonical = path.canonicalize();
-        if let Some(root) = &self.root {
-            let inside = root.canonicalize().map_err(|error| LoadError::io(root, &error))?;
-            // A missing file is judged by its folder, so that the answer gives nothing away.
-            let absolute = std::path::absolute(path).unwrap_or_default();
-            let nearest = absolute.ancestors().find_map(|path| path.canonicalize().ok());
-            if !nearest.is_some_and(|path| path.starts_with(inside)) {
-                let cause = format!("lies outside the root folder, {}", root.display());
-                return Err(LoadError::new(LoadErrorKind::OutsideRoot, path, cause));
-            }
+        self.confine(path)?;
+        path.canonicalize().map_err(|error| LoadError::io(path, &error))
+    }
+
+    /// Refuses a path that leads out of the root folder.
+    pub fn confine(&self, path: &Path) -> Result<(), LoadError> {
+        let Some(root) = &self.root else { return Ok(()) };
+        let inside = root.canonicalize().map_err(|error| LoadError::io(root, &error))?;
+        // A missing file is judged by its folder, so that the answer gives nothing away.
+        let absolute = std::path::absolute(path).unwrap_or_default();
+        let nearest = absolute.ancestors().find_map(|path| path.canonicalize().ok());
+        if nearest.is_some_and(|path| path.starts_with(inside)) {
+            return Ok(());
         }
-        canonical.map_err(|error| LoadError::io(path, &error))
+        let cause = format!("lies outside the root folder, {}", root.display());
+        Err(LoadError::new(LoadErrorKind::OutsideRoot, path, cause))
     }
 
     /// Opens a regular file of at most `max_bytes`.

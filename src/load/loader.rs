@@ -4,8 +4,11 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
 use super::files::Files;
-use super::{LoadError, LoadErrorKind, LoadOptions, Model, Warning, image, locate};
+use super::model::Format;
+use super::{LoadError, LoadErrorKind, LoadOptions, Model, Warning, image, locate, obj};
 use crate::scene::Texture;
 
 /// Loads each model and texture once, however often and by whatever path it is named.
@@ -30,18 +33,38 @@ impl Loader {
 
     /// Whether `path` is named like a model file.
     pub fn is_model(path: &Path) -> bool {
-        path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("obj"))
+        Format::of(path).is_some()
     }
 
     pub fn model(&mut self, path: &Path) -> Result<Arc<Model>, LoadError> {
         let identity = self.files.identify(path)?;
-        let unsupported = || LoadError::new(LoadErrorKind::Unsupported, path, "unknown format");
-        self.models.get(&identity).cloned().ok_or_else(unsupported)
+        if let Some(model) = self.models.get(&identity) {
+            return Ok(Arc::clone(model));
+        }
+        let model = Arc::new(match Format::of(path) {
+            Some(Format::Obj) => obj::load(self, path)?,
+            None => {
+                let cause = "is not in a model format that can be loaded: those are .obj";
+                return Err(LoadError::new(LoadErrorKind::Unsupported, path, cause));
+            }
+        });
+        self.models.insert(identity, Arc::clone(&model));
+        Ok(model)
     }
 
     pub fn texture(&mut self, path: &Path) -> Result<Arc<Texture>, LoadError> {
         let entry = self.textures.entry(self.files.identify(path)?);
         entry.or_insert_with(|| image::load(&self.files, path).map(Arc::new)).clone()
+    }
+
+    /// Decodes images side by side, so that [`Self::texture`] has them ready.
+    pub fn preload_textures<'a>(&mut self, paths: impl Iterator<Item = &'a Path>) {
+        let new: HashMap<PathBuf, &Path> = paths
+            .filter_map(|path| Some((self.files.identify(path).ok()?, path)))
+            .filter(|(identity, _)| !self.textures.contains_key(identity))
+            .collect();
+        let load = |(identity, path)| (identity, image::load(&self.files, path).map(Arc::new));
+        self.textures.par_extend(new.into_par_iter().map(load));
     }
 
     /// The path of the file that `naming_file` calls `name`. It need not exist.
@@ -56,6 +79,16 @@ impl Loader {
 
     pub fn warn(&mut self, warning: Warning) {
         self.warnings.push(warning);
+    }
+
+    /// Reports a file that a model can do without, at the place that names it. A breach of a limit
+    /// or of the root folder stays an error.
+    pub fn do_without(&mut self, error: LoadError, at: (&Path, usize)) -> Result<(), LoadError> {
+        if matches!(error.kind(), LoadErrorKind::OutsideRoot | LoadErrorKind::TooLarge) {
+            return Err(error);
+        }
+        self.warn(Warning::new(at.0, format!("{error}; going on without it")).at_line(at.1));
+        Ok(())
     }
 
     /// The warnings, and every file that was read or looked for in vain.

@@ -4,6 +4,9 @@ use std::path::{Path, PathBuf};
 
 use encoding_rs::{BIG5, EUC_KR, GBK, SHIFT_JIS, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252};
 
+use super::files::Files;
+use super::text::decode_line;
+
 /// How many of a path's last components are tried beside the naming file.
 const MAX_TAIL: usize = 8;
 /// Where exporters and model sites put images without saying so.
@@ -22,25 +25,29 @@ pub(super) fn resolve(naming_file: &Path, name: &str) -> PathBuf {
 
 /// Like [`resolve`], for a name that an exporter wrote: it may be quoted, be in a legacy code page,
 /// or start with folders that only the artist had.
-pub(super) fn search(naming_file: &Path, name: &str) -> PathBuf {
-    let folder = folder_of(naming_file);
-    let name = name.trim_matches(['"', '\'']);
-    let found = spellings(name).find_map(|name| {
-        let name = name.replace('\\', "/");
-        let parts: Vec<&str> = name.split('/').filter(|part| !part.is_empty()).collect();
-        let first = parts.len().saturating_sub(MAX_TAIL).max(usize::from(!name.starts_with('/')));
+pub(super) fn search(files: &Files, naming_file: &Path, name: &str) -> Option<PathBuf> {
+    let is_allowed = |path: &PathBuf| !path.is_dir() && files.confine(path).is_ok();
+    spellings(name).find_map(|name| {
+        let name = portable(&name);
+        let parts: Vec<&str> = name.split('/').collect();
+        let first = parts.len().saturating_sub(MAX_TAIL).max(1);
         let tails = (first..parts.len()).map(|first| parts[first..].join("/"));
         let file = parts.last()?;
         let usual = TEXTURE_FOLDERS.iter().map(|folder| format!("{folder}/{file}"));
-        // Two leading slashes are Blender's "beside this file". Windows would go to the network.
-        let whole = (!name.starts_with("//")).then(|| name.clone());
-        let mut places = whole.into_iter().chain(tails).chain(usual);
-        places.find_map(|place| walk(folder, &place).filter(|path| !path.is_dir()))
-    });
-    found.unwrap_or_else(|| {
-        let name = name.replace('\\', "/");
-        folder.join(name.strip_prefix("//").map_or(&*name, |rest| rest.trim_start_matches('/')))
+        let mut places = std::iter::once(name.clone()).chain(tails).chain(usual);
+        places.find_map(|place| walk(folder_of(naming_file), &place).filter(is_allowed))
     })
+}
+
+/// Where a file that [`search`] does not find ought to be.
+pub(super) fn expected(naming_file: &Path, name: &str) -> PathBuf {
+    folder_of(naming_file).join(portable(name))
+}
+
+fn portable(name: &str) -> String {
+    let name = name.trim_matches(['"', '\'']).replace('\\', "/");
+    // Two leading slashes are Blender's "beside this file". Windows would go to the network.
+    if name.starts_with("//") { name.trim_start_matches('/').into() } else { name }
 }
 
 fn folder_of(file: &Path) -> &Path {
@@ -69,7 +76,7 @@ fn walk(folder: &Path, name: &str) -> Option<PathBuf> {
         let entries = Path::new(".").join(&folder).read_dir().ok()?.flatten();
         let matches = entries
             .map(|entry| entry.file_name())
-            .filter(|name| loosely(&super::text::decode_line(name.as_encoded_bytes())) == wanted);
+            .filter(|name| loosely(&decode_line(name.as_encoded_bytes())) == wanted);
         Some(folder.join(matches.min()?))
     })
 }

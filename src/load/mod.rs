@@ -6,7 +6,9 @@ mod image;
 mod loader;
 mod locate;
 mod model;
+mod obj;
 mod options;
+mod polygon;
 mod text;
 
 pub use error::{LoadError, LoadErrorKind, Warning};

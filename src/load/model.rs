@@ -1,5 +1,6 @@
 //! What a model file holds, whatever its format.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use glam::DVec3;
@@ -12,4 +13,20 @@ pub(crate) struct Model {
     pub parts: Arc<[Part]>,
     /// The direction that is up by the format's custom.
     pub up: DVec3,
+}
+
+/// The formats of model files.
+#[derive(Clone, Copy)]
+pub(super) enum Format {
+    Obj,
+}
+
+impl Format {
+    /// Goes by the extension, in any letter case.
+    pub fn of(path: &Path) -> Option<Self> {
+        match path.extension()?.to_ascii_lowercase().to_str()? {
+            "obj" => Some(Self::Obj),
+            _ => None,
+        }
+    }
 }

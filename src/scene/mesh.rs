@@ -7,6 +7,7 @@ use glam::{Vec2, Vec3, Vec4};
 use super::InvalidScene;
 use super::cluster::Clusters;
 use super::invalid::require;
+use super::normals::{self, DEFAULT_CREASE_ANGLE, Smoothing};
 
 /// The arrays that a [`Mesh`] is made from. Each attribute is empty or has one entry per position.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -16,7 +17,7 @@ pub struct MeshData {
     pub positions: Vec<Vec3>,
     /// Three indices of vertices each, counter-clockwise as seen from the front.
     pub triangles: Vec<[u32; 3]>,
-    /// Vertex normals of any length.
+    /// Vertex normals of any length. If there are none, [`Mesh::new`] generates them.
     pub normals: Vec<Vec3>,
     /// Texture coordinates; `v = 0` is the bottom row of a texture.
     pub uvs: Vec<Vec2>,
@@ -75,9 +76,16 @@ pub struct Mesh {
 impl Mesh {
     /// Checks the arrays and prepares them for drawing.
     ///
+    /// If there are no normals they are generated, smooth except across edges that bend by 60
+    /// degrees or more. Vertices on such edges are copied; triangles keep their order.
+    ///
     /// A triangle with a corner that is not finite is never drawn and has no part in the bounds.
-    pub fn new(data: MeshData) -> Result<Self, InvalidScene> {
+    pub fn new(mut data: MeshData) -> Result<Self, InvalidScene> {
         data.validate()?;
+        if data.normals.is_empty() {
+            let meshes = std::slice::from_mut(&mut data);
+            normals::fill_missing(meshes, DEFAULT_CREASE_ANGLE, |_, _| Smoothing::ByAngle);
+        }
         let clusters = Clusters::new(&data.positions, &data.triangles);
         Ok(Self { data, clusters })
     }

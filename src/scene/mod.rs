@@ -11,6 +11,7 @@ mod invalid;
 mod light;
 mod material;
 mod mesh;
+pub(crate) mod normals;
 mod object;
 pub(crate) mod pyramid;
 mod shading;

@@ -1,0 +1,66 @@
+//! A texture statement of an MTL file: options, and a file name that may hold spaces.
+
+use glam::{Affine2, Vec2};
+
+use super::syntax;
+use crate::scene::Wrap;
+
+#[derive(Clone, Debug)]
+pub(super) struct MapStatement {
+    pub line: usize,
+    /// Empty if the statement names no file.
+    pub file: String,
+    pub transform: Affine2,
+    pub wrap: Wrap,
+}
+
+impl MapStatement {
+    /// Options may come before the name or after it.
+    pub fn parse(line: usize, text: &str) -> Self {
+        let words: Vec<&str> = text.split_inclusive([' ', '\t']).collect();
+        let mut rest = words.as_slice();
+        let (mut file, mut scale, mut offset, mut wrap) =
+            (String::new(), Vec2::ONE, Vec2::ZERO, Wrap::Repeat);
+        while let Some(word) = rest.split_off_first() {
+            let option = word.trim().to_ascii_lowercase();
+            let mut take = |most, fits| arguments(&mut rest, most, fits);
+            let is_number = |word: &str| syntax::value(word.as_bytes()).is_some();
+            let is_switch = |word: &str| ["on", "off"].contains(&&*word.to_ascii_lowercase());
+            match option.as_str() {
+                "-s" => scale = pair(&take(3, is_number as fn(&str) -> bool), 1.0),
+                "-o" => offset = pair(&take(3, is_number), 0.0),
+                "-clamp" => {
+                    let is_off = take(1, is_switch).iter().any(|w| w.eq_ignore_ascii_case("off"));
+                    wrap = if is_off { Wrap::Repeat } else { Wrap::Clamp };
+                }
+                "-t" => _ = take(3, is_number),
+                "-mm" => _ = take(2, is_number),
+                "-bm" | "-boost" | "-texres" => _ = take(1, is_number),
+                "-blendu" | "-blendv" | "-cc" => _ = take(1, is_switch),
+                "-imfchan" | "-type" | "-colorspace" => _ = take(1, |_| true),
+                _ => file.push_str(word),
+            }
+        }
+        let transform = Affine2::from_scale_angle_translation(scale, 0.0, offset);
+        Self { line, file: file.trim().into(), transform, wrap }
+    }
+}
+
+/// Takes up to `most` words for as long as they fit.
+fn arguments<'a>(rest: &mut &[&'a str], most: usize, fits: fn(&str) -> bool) -> Vec<&'a str> {
+    let mut taken = Vec::new();
+    while let [word, after @ ..] = *rest {
+        match word.trim() {
+            "" => {}
+            word if taken.len() < most && fits(word) => taken.push(word),
+            _ => break,
+        }
+        *rest = after;
+    }
+    taken
+}
+
+fn pair(words: &[&str], default: f32) -> Vec2 {
+    let value = |i: usize| Some(syntax::value(words.get(i)?.as_bytes())? as f32);
+    Vec2::from([0, 1].map(|i| value(i).filter(|value| value.is_finite()).unwrap_or(default)))
+}

@@ -1,0 +1,66 @@
+//! Wavefront OBJ models and their MTL materials.
+//!
+//! tobj parses both, but it wants clean text, knows no line numbers and uses one thread. So:
+//!
+//! 1. [`chunks`] cuts the file up as it is read, and [`scan`] normalises the chunks side by side.
+//! 2. [`source`] joins them and checks every index. Nothing after it needs a line number.
+//! 3. [`groups`] sorts the faces into batches, and [`excerpt`] writes each as an OBJ of its own.
+//! 4. [`geometry`] has tobj parse those side by side, while [`materials`] decodes the textures.
+
+mod chunks;
+mod excerpt;
+mod geometry;
+mod groups;
+mod map;
+mod materials;
+mod mtl;
+mod scan;
+mod source;
+mod syntax;
+
+use std::path::Path;
+
+use glam::{DAffine3, DVec3};
+
+use super::{LoadError, Loader, Model, Warning};
+use crate::scene::{Mesh, Part};
+use source::Source;
+
+/// Few enough that no list outgrows an `i32` index.
+const MAX_BYTES: u64 = 8 << 30;
+
+pub(super) fn load(loader: &mut Loader, path: &Path) -> Result<Model, LoadError> {
+    let source = Source::read(loader.files.open(path, MAX_BYTES)?, path)?;
+    if let Some((line, why)) = source.notes(|scan| &scan.skipped).next() {
+        loader.warn(Warning::new(path, format!("{why}; skipping such lines")).at_line(line));
+    }
+    let libraries: Vec<_> = source.notes(|scan| &scan.libraries).collect();
+    let groups = groups::by_material(&source);
+    let used: Vec<_> = groups.iter().map(|group| &group.material).collect();
+    let origin = source.origin();
+
+    let options = loader.options.clone();
+    let (materials, meshes) = rayon::join(
+        || materials::load(loader, path, &libraries, &used),
+        || geometry::meshes(source, &groups, origin, &options, path),
+    );
+    let meshes = meshes?;
+    if meshes.iter().all(|mesh| mesh.clusters().clusters.is_empty()) {
+        return Err(LoadError::invalid(
+            path,
+            "every face has a corner that is not a finite number",
+        ));
+    }
+    if !meshes.iter().all(is_finite) {
+        let cause = "some vertices are not finite numbers; their faces are not drawn";
+        loader.warn(Warning::new(path, cause));
+    }
+
+    let transform = DAffine3::from_translation(origin);
+    let part = |(mesh, material)| Part { material, transform, ..Part::new(mesh) };
+    Ok(Model { parts: meshes.into_iter().zip(materials?).map(part).collect(), up: DVec3::Y })
+}
+
+fn is_finite(mesh: &Mesh) -> bool {
+    mesh.data().positions.iter().all(|position| position.is_finite())
+}

@@ -1,0 +1,116 @@
+//! An MTL file: normalised, parsed by tobj, and read the way that exporters mean it.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use glam::DVec3;
+
+use super::map::MapStatement;
+use super::syntax::{self, Statements, quoted};
+use crate::load::{LoadError, Loader, Warning};
+use crate::scene::{Color, Material, Shading, TextureMap};
+
+/// The statements that are passed to tobj, as it spells them, and how many numbers each has.
+/// `Ka` is not among them: nearly every file has it all 0 or all 1.
+const VALUES: [(&str, usize); 5] = [("Kd", 3), ("Ks", 3), ("Ke", 3), ("Ns", 1), ("illum", 1)];
+/// The texture statements, in the order of [`Maps`].
+const MAPS: [&str; 3] = ["map_Kd", "map_Ks", "map_Ke"];
+/// A library with more faults than this is not worth listing them.
+const MAX_WARNINGS: usize = 5;
+
+/// Something for each kind of texture.
+pub(super) type Maps<T> = [Option<T>; MAPS.len()];
+
+/// A `newmtl` and what follows it.
+pub(super) struct Definition {
+    pub name: String,
+    pub library: Arc<Path>,
+    pub maps: Maps<MapStatement>,
+    values: tobj::Material,
+}
+
+pub(super) fn read(loader: &mut Loader, path: &Path) -> Result<Vec<Definition>, LoadError> {
+    let text = loader.read_text(path)?;
+    let mut clean = String::new();
+    let mut named: Vec<(String, Maps<MapStatement>)> = Vec::new();
+    let mut faults = Vec::new();
+    for (line, statement) in Statements::new(text.as_bytes()) {
+        let (keyword, rest) = syntax::split_word(&statement);
+        let is = |known: &str| keyword.eq_ignore_ascii_case(known.as_bytes());
+        if is("newmtl") {
+            // The real name is kept aside: tobj refuses an empty one.
+            clean += "newmtl _\n";
+            named.push((syntax::name(rest), Maps::default()));
+        } else if let Some(&(keyword, count)) = VALUES.iter().find(|(known, _)| is(known)) {
+            match numbers(rest, count) {
+                Some(numbers) if keyword == "illum" => {
+                    clean += &format!("illum {}\n", numbers[0] as u8);
+                }
+                Some(numbers) => {
+                    let numbers: String = numbers.iter().map(|n| format!(" {n}")).collect();
+                    clean += &format!("{keyword}{numbers}\n");
+                }
+                None if faults.len() < MAX_WARNINGS => faults.push((line, quoted(&statement))),
+                None => {}
+            }
+        } else if let (Some(kind), Some((_, maps))) =
+            (MAPS.into_iter().position(is), named.last_mut())
+        {
+            let map = MapStatement::parse(line, &syntax::name(rest));
+            maps[kind] = Some(map).filter(|map| !matches!(&*map.file, "" | "." | "\"\""));
+        }
+    }
+    for (line, statement) in faults {
+        let cause = format!("{statement} does not give usable numbers; going on without it");
+        loader.warn(Warning::new(path, cause).at_line(line));
+    }
+
+    let (materials, _) = tobj::load_mtl_buf(&mut clean.as_bytes())
+        .map_err(|error| LoadError::invalid(path, error))?;
+    let library = Arc::<Path>::from(path);
+    let define =
+        |((name, maps), values)| Definition { name, library: library.clone(), maps, values };
+    Ok(named.into_iter().zip(materials).map(define).collect())
+}
+
+/// `count` numbers, none below 0. One number alone stands for all.
+fn numbers(text: &[u8], count: usize) -> Option<Vec<f32>> {
+    let number = |word| Some(syntax::value(word)? as f32).filter(|n| n.is_finite());
+    let numbers = syntax::values(text).take(count).map(|word| Some(number(word)?.max(0.0)));
+    match numbers.collect::<Option<Vec<f32>>>()? {
+        numbers if numbers.len() == 1 => Some(numbers.repeat(count)),
+        numbers => (numbers.len() == count).then_some(numbers),
+    }
+}
+
+impl Definition {
+    /// The material, given those of its textures that could be loaded.
+    pub fn material(&self, textures: Maps<TextureMap>) -> Material {
+        let values = &self.values;
+        let [diffuse_map, specular_map, emissive_map] = textures;
+        // Exporters leave a colour black, or out, where a map takes its place.
+        let color = |value: Option<[f64; 3]>, has_map: bool| {
+            let value = value.map(|value| DVec3::from(value).as_vec3());
+            value.filter(|&color| !has_map || color != Color::ZERO)
+        };
+        let factor = |value, map: &Option<TextureMap>| {
+            color(value, map.is_some()).unwrap_or(Color::splat(f32::from(map.is_some())))
+        };
+        let [names_diffuse_map, ..] = self.maps.each_ref().map(Option::is_some);
+        // `Ns 0` means a rough surface, but by the formula it is a highlight over everything.
+        let shininess = values.shininess.map(|shininess| shininess as f32);
+        let is_matte = shininess == Some(0.0) || matches!(values.illumination_model, Some(0 | 1));
+        Material {
+            name: crate::load::error::printable(&self.name),
+            diffuse: color(values.diffuse, names_diffuse_map),
+            specular: if is_matte { Color::ZERO } else { factor(values.specular, &specular_map) },
+            shininess: shininess.filter(|&n| n > 0.0).unwrap_or(Material::DEFAULT.shininess),
+            emissive: factor(values.emissive, &emissive_map),
+            shading: (values.illumination_model == Some(0)).then_some(Shading::Unlit),
+            diffuse_map,
+            specular_map,
+            emissive_map,
+            ..Material::DEFAULT
+        }
+    }
+}

@@ -1,0 +1,165 @@
+//! A whole OBJ file after normalising: its chunks joined up, and every index checked.
+
+use std::io::{self, Read};
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use glam::DVec3;
+use rayon::prelude::*;
+
+use super::chunks::Chunks;
+use super::scan::{Change, LISTS, Note, POSITIONS, Scan};
+use super::syntax;
+use crate::load::files::OpenFile;
+use crate::load::text::{self, WideEncoding};
+use crate::load::{LoadError, LoadErrorKind};
+
+/// How many vertices are looked at to tell where a model lies.
+const PROBES: usize = 64;
+/// A model that is this many times its own size from the origin would lose four bits in `f32`.
+const FAR: f64 = 16.0;
+
+pub(super) struct Source {
+    /// Every index of their corners is positive and in range, or 0 for none.
+    pub scans: Vec<Scan>,
+    /// What comes before each scan.
+    pub before: Vec<Counts>,
+    pub total: Counts,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Counts {
+    pub lines: usize,
+    pub lengths: [usize; 3],
+}
+
+impl Source {
+    pub fn read(opened: OpenFile, path: &Path) -> Result<Self, LoadError> {
+        let is_markup = text::decode(&opened.start).trim_start().starts_with('<');
+        if is_markup {
+            let cause = "is a web page or XML, not an OBJ model; download the raw file instead";
+            return Err(LoadError::new(LoadErrorKind::Unsupported, path, cause));
+        }
+        let scans = match WideEncoding::detect(&opened.start) {
+            Some(_) => scan_all(text::decode(&opened.read_all(path)?).as_bytes()),
+            None => scan_all(opened.file.take(opened.size)),
+        };
+        let mut scans = scans.map_err(|error| LoadError::io(path, &error))?;
+
+        let (mut before, mut total) = (Vec::new(), Counts::default());
+        let fault = |before: &Counts, (line, cause): Note| {
+            LoadError::invalid(path, cause).at_line(before.lines + line)
+        };
+        for scan in &mut scans {
+            if let Some(error) = scan.error.take() {
+                return Err(fault(&total, error));
+            }
+            before.push(total);
+            total.lines += scan.line_count;
+            total.lengths.iter_mut().zip(&scan.lists).for_each(|(sum, list)| *sum += list.len());
+        }
+        let bad_index = scans.par_iter_mut().zip(&before).find_map_first(|(scan, before)| {
+            resolve_indices(scan, before, &total).err().map(|note| fault(before, note))
+        });
+        if let Some(error) = bad_index {
+            return Err(error);
+        }
+        if scans.iter().all(|scan| scan.faces.is_empty()) {
+            let cause = match total.lengths[POSITIONS] {
+                0 if total.lines == 0 => "is empty".into(),
+                0 => "has no vertices and no faces; is it an OBJ model?".into(),
+                count => format!(
+                    "has {count} vertices but no faces; points, lines and curves are not drawn"
+                ),
+            };
+            return Err(LoadError::invalid(path, cause));
+        }
+        Ok(Self { scans, before, total })
+    }
+
+    /// The clean line with this index, counted from 1, in one of the [`LISTS`].
+    pub fn line(&self, list: usize, index: i32) -> &[u8] {
+        let index = index as usize - 1;
+        let scan = self.before.partition_point(|before| before.lengths[list] <= index) - 1;
+        self.scans[scan].lists[list].get(index - self.before[scan].lengths[list])
+    }
+
+    /// Notes from every scan, with lines counted from the start of the file.
+    pub fn notes<'a, I: IntoIterator<Item = &'a Note>>(
+        &'a self,
+        of: impl Fn(&'a Scan) -> I,
+    ) -> impl Iterator<Item = Note> {
+        self.scans.iter().zip(&self.before).flat_map(move |(scan, before)| {
+            of(scan).into_iter().map(|(line, text)| (before.lines + line, text.clone()))
+        })
+    }
+
+    /// The largest component of any vertex colour, if there are colours.
+    pub fn brightest(&self) -> Option<f64> {
+        self.scans.iter().filter_map(|scan| scan.brightest).reduce(f64::max)
+    }
+
+    /// The point to measure positions from, so that they keep their detail in `f32`.
+    pub fn origin(&self) -> DVec3 {
+        let count: usize = self.scans.iter().map(|scan| scan.corners.len()).sum();
+        let corners = self.scans.iter().flat_map(|scan| &scan.corners);
+        let probes: Vec<_> = corners.step_by((count / PROBES) | 1).collect();
+        // Quartiles, so that a few stray vertices have no say.
+        let [x, y, z] = [1, 2, 3].map(|word| {
+            let lines = probes.iter().map(|corner| self.line(POSITIONS, corner[POSITIONS]));
+            let values = lines.filter_map(|line| syntax::value(syntax::values(line).nth(word)?));
+            let mut values: Vec<f64> = values.filter(|value| value.is_finite()).collect();
+            values.sort_by(f64::total_cmp);
+            [1, 2, 3].map(|quarter| values.get(values.len() * quarter / 4).copied().unwrap_or(0.0))
+        });
+        let [low, median, high] = [0, 1, 2].map(|i| DVec3::new(x[i], y[i], z[i]));
+        if median.length() > FAR * low.distance(high) { median } else { DVec3::ZERO }
+    }
+}
+
+/// Scans chunks on all threads while they are read, up to the first that has an error.
+fn scan_all(reader: impl Read + Send) -> io::Result<Vec<Scan>> {
+    let has_failed = AtomicBool::new(false);
+    let chunks = Chunks::new(reader).take_while(|_| !has_failed.load(Ordering::Relaxed));
+    let scan = |chunk: Vec<u8>| {
+        let scan = Scan::new(&chunk);
+        has_failed.fetch_or(scan.error.is_some(), Ordering::Relaxed);
+        scan
+    };
+    let mut scans: Vec<_> =
+        chunks.enumerate().par_bridge().map(|(i, chunk)| (i, chunk.map(scan))).collect();
+    scans.sort_unstable_by_key(|&(i, _)| i);
+    scans.into_iter().map(|(_, scan)| scan).collect()
+}
+
+fn resolve_indices(scan: &mut Scan, before: &Counts, total: &Counts) -> Result<(), Note> {
+    let mut changes = scan.changes.iter().peekable();
+    let mut so_far = before.lengths;
+    for (i, face) in scan.faces.iter().enumerate() {
+        while let Some((_, change)) = changes.next_if(|&&(at, _)| at == i) {
+            if let Change::Lengths(lengths) = change {
+                so_far = std::array::from_fn(|list| before.lengths[list] + lengths[list]);
+            }
+        }
+        for corner in &mut scan.corners[face.corners.start as usize..face.corners.end as usize] {
+            for (list, index) in corner.iter_mut().enumerate() {
+                *index = resolve(*index, list, so_far[list], total.lengths[list])
+                    .map_err(|cause| (face.line as usize, cause))?;
+            }
+        }
+    }
+    Ok(())
+}
+
+fn resolve(index: i32, list: usize, so_far: usize, total: usize) -> Result<i32, String> {
+    let (keyword, size) = (LISTS[list], index.unsigned_abs() as usize);
+    match index {
+        1.. if size <= total => Ok(index),
+        ..0 if size <= so_far => Ok((so_far + 1 - size) as i32),
+        // Exporters write 0 for "none", and index lists that they leave out.
+        _ if list != POSITIONS && (index == 0 || total == 0) => Ok(0),
+        0 => Err("the face uses `v` 0, but indices start at 1".into()),
+        1.. => Err(format!("the face uses `{keyword}` {index}, but the file has only {total}")),
+        ..0 => Err(format!("the face uses `{keyword}` {index}, but only {so_far} come before it")),
+    }
+}

@@ -1,0 +1,138 @@
+//! What OBJ and MTL have in common: statements, comments, numbers and names.
+
+use std::borrow::Cow;
+
+use crate::load::text::{BOM, decode_line};
+
+/// The statements of some text, each with the number of its first line. Continued lines are joined.
+pub(super) struct Statements<'a> {
+    rest: &'a [u8],
+    is_ascii: bool,
+    /// How many lines have been read.
+    pub line_count: usize,
+}
+
+impl<'a> Statements<'a> {
+    pub fn new(text: &'a [u8]) -> Self {
+        Self { rest: text, is_ascii: text.is_ascii(), line_count: 0 }
+    }
+
+    fn next_line(&mut self) -> Option<&'a [u8]> {
+        if self.rest.is_empty() {
+            return None;
+        }
+        let end = memchr::memchr2(b'\n', b'\r', self.rest).unwrap_or(self.rest.len());
+        let (line, rest) = self.rest.split_at(end);
+        self.rest = match rest {
+            // The first is what a second conversion to Windows line ends leaves.
+            [b'\r', b'\r', b'\n', rest @ ..] | [b'\r', b'\n', rest @ ..] | [_, rest @ ..] => rest,
+            [] => rest,
+        };
+        self.line_count += 1;
+        // Files that were joined have byte-order marks in the middle.
+        Some(line.strip_prefix(BOM).unwrap_or(line))
+    }
+}
+
+impl<'a> Iterator for Statements<'a> {
+    type Item = (usize, Cow<'a, [u8]>);
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let mut line = self.next_line()?;
+        let number = self.line_count;
+        let mut joined = Vec::new();
+        while let Some(start) = continued(line) {
+            joined.extend(start.iter().chain(b" "));
+            line = self.next_line().unwrap_or_default();
+        }
+        let mut statement =
+            if joined.is_empty() { Cow::Borrowed(line) } else { [&joined, line].concat().into() };
+        if !self.is_ascii && !statement.is_ascii() {
+            statement = decode_line(&statement).replace('\u{a0}', " ").into_bytes().into();
+        }
+        Some((number, statement))
+    }
+}
+
+/// The line without its last backslash, if that continues it.
+pub(super) fn continued(line: &[u8]) -> Option<&[u8]> {
+    let start = line.trim_ascii_end().strip_suffix(b"\\")?;
+    // A comment may end in a Windows folder, and a Shift JIS letter in the backslash's byte.
+    (!start.contains(&b'#') && start.last().is_none_or(u8::is_ascii)).then_some(start)
+}
+
+/// Control characters count as spaces, for the sake of NUL padding and DOS's end-of-file mark.
+pub(super) fn is_space(byte: &u8) -> bool {
+    *byte <= b' '
+}
+
+/// The first word and what follows it.
+pub(super) fn split_word(text: &[u8]) -> (&[u8], &[u8]) {
+    let text = &text[text.iter().position(|byte| !is_space(byte)).unwrap_or(text.len())..];
+    text.split_at(text.iter().position(is_space).unwrap_or(text.len()))
+}
+
+/// The words of a list of numbers, up to any comment.
+pub(super) fn values(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    let is_comment = |&at: &usize| {
+        let is_msvc_number = matches!(text[..at], [.., b'1', b'.' | b','])
+            && matches!(text[at + 1..], [b'I' | b'Q' | b'S' | b'i' | b'q' | b's', ..]);
+        !is_msvc_number
+    };
+    let end = memchr::memchr_iter(b'#', text).find(is_comment).unwrap_or(text.len());
+    text[..end].split(is_space).filter(|word| !word.is_empty())
+}
+
+/// A name, which may hold spaces. Only a `#` that stands alone starts a comment, since 3ds Max
+/// calls its materials `Material #25`.
+pub(super) fn name(text: &[u8]) -> String {
+    let starts_comment = |&at: &usize| {
+        text[..at].last().is_none_or(is_space) && text.get(at + 1).is_none_or(is_space)
+    };
+    let end = memchr::memchr_iter(b'#', text).find(starts_comment).unwrap_or(text.len());
+    decode_line(&text[..end]).trim_matches(|c: char| c <= ' ').to_owned()
+}
+
+/// A name without what may be a comment after all: the second guess when the first finds nothing.
+pub(super) fn uncommented(name: &str) -> &str {
+    name.split_once('#').map_or(name, |(name, _)| name.trim_end())
+}
+
+/// A number spelt so that tobj reads it; every kind of infinity and NaN becomes `nan`.
+pub(super) fn number(word: &[u8]) -> Result<Cow<'_, [u8]>, String> {
+    let unsigned = word.strip_prefix(b"-").unwrap_or(word);
+    let digits = unsigned.iter().filter(|byte| byte.is_ascii_digit()).count();
+    if digits > 0
+        && (digits == unsigned.len() || digits + 1 == unsigned.len() && unsigned.contains(&b'.'))
+    {
+        return Ok(word.into());
+    }
+    let written = decode_line(word);
+    let text = written.to_lowercase().replace('\u{2212}', "-");
+    let text = text.trim_end_matches([',', ';']).replace(',', ".");
+    let unsigned = text.trim_start_matches(['+', '-']);
+    if ["nan", "inf", "1.#"].iter().any(|start| unsigned.starts_with(start)) {
+        return Ok(b"nan".into());
+    }
+    // Fortran's exponent is a D.
+    let text = text.replace('d', "e");
+    match text.parse::<f64>() {
+        Ok(_) => Ok(text.into_bytes().into()),
+        Err(_) => Err(format!("{} is not a number", quoted(word))),
+    }
+}
+
+/// The value of a number in any spelling.
+pub(super) fn value(word: &[u8]) -> Option<f64> {
+    str::from_utf8(&number(word).ok()?).ok()?.parse().ok()
+}
+
+/// A piece of a file, short enough for a message.
+pub(super) fn quoted(text: &[u8]) -> String {
+    const MAX_CHARS: usize = 60;
+    let text = decode_line(text);
+    match text.char_indices().nth(MAX_CHARS) {
+        Some((end, _)) => format!("`{}...`", &text[..end]),
+        None => format!("`{text}`"),
+    }
+}
