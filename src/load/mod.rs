@@ -7,11 +7,14 @@ mod loader;
 mod locate;
 mod model;
 mod obj;
+mod open;
 mod options;
 mod polygon;
+mod scene_file;
 mod text;
 
 pub use error::{LoadError, LoadErrorKind, Warning};
+pub use open::{Loaded, open};
 pub use options::LoadOptions;
 
 pub(crate) use loader::Loader;

@@ -1,0 +1,53 @@
+//! The way in: any supported file to a scene.
+
+use std::path::{Path, PathBuf};
+
+use super::{LoadError, LoadOptions, Loader, Warning, scene_file};
+use crate::scene::{Object, Scene};
+
+/// A scene, and what was learnt while loading it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Loaded {
+    /// The scene, which has passed [`Scene::validate`].
+    pub scene: Scene,
+    /// Faults that were worked around.
+    pub warnings: Vec<Warning>,
+    /// Every file that the scene depends on, also those that were looked for in vain.
+    pub files: Vec<PathBuf>,
+}
+
+/// Loads a scene file, or a model into a default scene that frames and lights it.
+///
+/// ```no_run
+/// use halfway::load::{self, LoadOptions};
+///
+/// let loaded = load::open("model.obj", &LoadOptions::default())?;
+/// println!("{} triangles", loaded.scene.triangle_count());
+/// # Ok::<(), load::LoadError>(())
+/// ```
+pub fn open(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Loaded, LoadError> {
+    let (path, mut loader) = (path.as_ref(), Loader::new(options));
+    let scene = if is_scene_file(path) {
+        scene_file::load(path, &mut loader)?
+    } else {
+        around_model(path, &mut loader)?
+    };
+    let (warnings, files) = loader.finish();
+    Ok(Loaded { scene, warnings, files })
+}
+
+/// Some editors add `.txt` to whatever they save.
+fn is_scene_file(path: &Path) -> bool {
+    let extension = path.extension().map(|extension| extension.to_ascii_lowercase());
+    extension.is_none_or(|extension| extension == "toml" || extension == "txt")
+}
+
+fn around_model(path: &Path, loader: &mut Loader) -> Result<Scene, LoadError> {
+    let model = loader.model(path)?;
+    let objects = vec![Object::from_parts(model.parts.clone())];
+    let mut scene = Scene { objects, ..Scene::default() };
+    scene.camera.up = model.up;
+    scene.validate().map_err(|invalid| LoadError::invalid(path, invalid))?;
+    Ok(scene)
+}
