@@ -1,6 +1,9 @@
 //! A CPU rasterizer: build or load a [`Scene`](scene::Scene), render it, get pixels.
 
 pub mod load;
+pub mod render;
 pub mod scene;
+mod simd;
 
 pub use glam;
+pub use render::{Frame, Look, RenderError, Renderer, SimdLevel, Stats};

@@ -24,6 +24,7 @@ pub(crate) struct Packet {
 }
 
 impl Packet {
+    #[inline(always)]
     pub fn triangle(&self, lane: usize) -> [Vec3; 3] {
         let corner = |[x, y, z]: &[[f32; PACKET_SIZE]; 3]| Vec3::new(x[lane], y[lane], z[lane]);
         [corner(&self.corners[0]), corner(&self.corners[1]), corner(&self.corners[2])]
@@ -67,6 +68,11 @@ pub(crate) struct Clusters {
     packets: Vec<Packet>,
 }
 
+/// One number for a triangle's cluster and its place in it.
+pub(crate) fn slot(cluster: u32, place: usize) -> u32 {
+    cluster * CLUSTER_SIZE as u32 + place as u32
+}
+
 /// A triangle while it is being sorted.
 #[derive(Clone, Copy)]
 struct Entry {
@@ -98,6 +104,12 @@ impl Clusters {
     pub fn packets(&self, cluster: usize) -> &[Packet] {
         let first = cluster * PACKETS_PER_CLUSTER;
         &self.packets[first..self.packets.len().min(first + PACKETS_PER_CLUSTER)]
+    }
+
+    /// The corners of the triangle in a [`slot`].
+    #[inline(always)]
+    pub fn triangle(&self, slot: u32) -> [Vec3; 3] {
+        self.packets[slot as usize / PACKET_SIZE].triangle(slot as usize % PACKET_SIZE)
     }
 
     /// The largest `direction · p` of any corner, or `at_least` if that is more.

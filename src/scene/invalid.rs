@@ -41,6 +41,6 @@ pub(super) fn require_color(color: Color, key: &str) -> Result<(), InvalidScene>
     Ok(())
 }
 
-pub(super) fn require_amount(amount: f32, key: &str) -> Result<(), InvalidScene> {
+pub(crate) fn require_amount(amount: f32, key: &str) -> Result<(), InvalidScene> {
     require_color(Color::splat(amount), key)
 }

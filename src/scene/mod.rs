@@ -32,6 +32,7 @@ pub use shapes::Shape;
 pub use texture::{Filter, Texture, TextureMap, Wrap};
 pub use view::View;
 
+pub(crate) use invalid::require_amount;
 use invalid::{require, require_color};
 
 /// Everything that decides a picture.

@@ -1,0 +1,161 @@
+//! The scene's meshes as one lens sees them.
+
+use glam::{Affine3A, DAffine3, DMat3, DVec3, Mat3A, Vec3A};
+use rayon::prelude::*;
+
+use super::Lens;
+use crate::render::tile::{Rect, SUBPIXELS};
+use crate::scene::cluster::{Cluster, LocalBox};
+use crate::scene::{Material, Mesh, Object, Part, Scene, Shading};
+
+/// An instance takes about 100 ns to prepare, and handing out a job some microseconds.
+const INSTANCES_PER_JOB: usize = 128;
+
+pub struct Instances<'a> {
+    pub lens: Lens,
+    /// In drawing order.
+    pub list: Vec<Instance<'a>>,
+    /// The number of clusters in all instances that are in view.
+    pub cluster_count: usize,
+}
+
+/// One part of one object.
+pub struct Instance<'a> {
+    pub mesh: &'a Mesh,
+    pub material: &'a Material,
+    /// The model that the object or its material asks for.
+    pub shading: Option<Shading>,
+    pub to_lens: DAffine3,
+    /// The same, for the lanes.
+    pub to_lens_f32: Affine3A,
+    /// The inverse transpose of the transform to view space, up to a positive factor.
+    pub normals_to_view: Mat3A,
+    pub is_mirrored: bool,
+    /// Its clusters' numbers among those of all instances; none if it is out of view.
+    pub clusters: std::ops::Range<usize>,
+    /// In the mesh's space: the eye, or the unit vector towards an orthographic one.
+    eye: Vec3A,
+}
+
+/// Where on the picture, and how near, something can be.
+#[derive(Clone, Copy)]
+pub struct Footprint {
+    pub pixels: Rect,
+    pub nearness: f32,
+}
+
+impl<'a> Instances<'a> {
+    pub fn new(scene: &'a Scene, lens: &Lens) -> Self {
+        let parts: Vec<(&Object, &Part)> =
+            scene.objects.iter().flat_map(|o| o.parts.iter().map(move |part| (o, part))).collect();
+        let parts = parts.into_par_iter().with_min_len(INSTANCES_PER_JOB);
+        let mut list: Vec<Instance> =
+            parts.map(|(object, part)| Instance::new(object, part, lens)).collect();
+        let mut cluster_count = 0;
+        for instance in &mut list {
+            instance.clusters = cluster_count..cluster_count + instance.clusters.len();
+            cluster_count = instance.clusters.end;
+        }
+        Self { lens: *lens, list, cluster_count }
+    }
+}
+
+impl<'a> Instance<'a> {
+    fn new(object: &'a Object, part: &'a Part, lens: &Lens) -> Self {
+        let to_view = lens.world_to_view * (object.transform * part.transform);
+        let to_lens = DAffine3::from_scale(lens.view_to_lens) * to_view;
+
+        // Cofactors are the inverse transpose times the determinant, and exist for a flattened mesh too.
+        let DMat3 { x_axis: x, y_axis: y, z_axis: z } = to_view.matrix3;
+        let cofactors = DMat3::from_cols(y.cross(z), z.cross(x), x.cross(y));
+        let determinant = x.dot(cofactors.x_axis);
+        let is_mirrored = determinant < 0.0;
+        let largest = cofactors.abs().to_cols_array().into_iter().fold(0.0, f64::max);
+        let to_mesh = cofactors.transpose() / determinant;
+        let eye = if lens.is_perspective {
+            to_mesh * -to_view.translation
+        } else {
+            (to_mesh * DVec3::Z).normalize()
+        };
+
+        let material = object.material_of(part);
+        let mut instance = Self {
+            mesh: &part.mesh,
+            material,
+            shading: object.shading.or(material.shading),
+            to_lens,
+            to_lens_f32: Affine3A::from_mat3_translation(
+                to_lens.matrix3.as_mat3(),
+                to_lens.translation.as_vec3(),
+            ),
+            normals_to_view: (cofactors / if is_mirrored { -largest } else { largest })
+                .as_mat3()
+                .into(),
+            is_mirrored,
+            clusters: 0..0,
+            eye: eye.as_vec3().into(),
+        };
+        let mesh = part.mesh.clusters();
+        if instance.footprint(&mesh.bounds, lens).is_some() {
+            instance.clusters = 0..mesh.clusters.len();
+        }
+        instance
+    }
+
+    /// Whether a triangle is left out, given which way it winds on the picture.
+    #[inline(always)]
+    pub fn culls(&self, is_clockwise: bool) -> bool {
+        !self.material.double_sided && is_clockwise != self.is_mirrored
+    }
+
+    /// Whether every triangle of the cluster is sure to be culled as a back face.
+    pub fn faces_away(&self, cluster: &Cluster, lens: &Lens) -> bool {
+        // Leaves slivers at the outline to the rasterizer, whose snapping may turn them over.
+        const MARGIN: f32 = 0.02;
+        if self.material.double_sided {
+            return false;
+        }
+        let LocalBox { min, max } = cluster.bounds;
+        let (ray, radius) = if lens.is_perspective {
+            (min.midpoint(max) - self.eye, min.distance(max) / 2.0)
+        } else {
+            (-self.eye, 0.0)
+        };
+        ray.dot(cluster.cone_axis.into()) > (cluster.cone_sine + MARGIN) * ray.length() + radius
+    }
+
+    /// Bounds a box of the mesh on the picture, or gives `None` if it is out of view.
+    pub fn footprint(&self, bounds: &LocalBox, lens: &Lens) -> Option<Footprint> {
+        // More than the rounding error of transforming a vertex, as a share of the terms summed.
+        const ROUNDING: f32 = 1e-6;
+        let Affine3A { matrix3, translation } = self.to_lens_f32;
+        let (centre, half) = (bounds.min.midpoint(bounds.max), (bounds.max - bounds.min) * 0.5);
+        let reach = matrix3.abs() * (half + (centre.abs() + half) * ROUNDING)
+            + translation.abs() * ROUNDING;
+        let centre = matrix3 * centre + translation;
+        let (mut low, mut high) = (centre - reach, centre + reach);
+        if !(low + high).is_finite() {
+            (low, high) = (Vec3A::MIN, Vec3A::MAX);
+        }
+        if high.z < lens.near || low.z > lens.far {
+            return None;
+        }
+
+        let nearness = lens.nearness(low.z.max(lens.near));
+        if lens.is_perspective {
+            let farness = 1.0 / high.z;
+            (low, high) =
+                ((low * nearness).min(low * farness), (high * nearness).max(high * farness));
+        }
+        let size = lens.size.as_vec2();
+        let to_pixels =
+            |point: Vec3A, slack: f32| (point.truncate() + slack) / SUBPIXELS as f32 + size * 0.5;
+        let (min, max) = (to_pixels(low, -2.0), to_pixels(high, 2.0));
+        let pixels = Rect {
+            min: min.as_ivec2().max(glam::IVec2::ZERO),
+            max: max.as_ivec2().min(lens.size - 1),
+        };
+        (min.cmplt(size).all() && max.min_element() >= 0.0)
+            .then_some(Footprint { pixels, nearness })
+    }
+}

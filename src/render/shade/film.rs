@@ -1,0 +1,133 @@
+//! Averages a tile's fragments into pixels, and encodes those in 8 bits.
+
+use bytemuck::Zeroable;
+
+use super::fragments::Span;
+use crate::render::canvas::{Block, Window};
+use crate::render::tile::{BLOCK_SIDE, BLOCKS_IN_TILE, TILE_SIDE, block_index};
+use crate::scene::{Background, Color, Gamma, ImageSettings};
+use crate::simd::{F32, I32, Simd, Vec3x, set_bits};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum State {
+    /// No fragment yet.
+    Blank,
+    /// Its fragments are being summed.
+    Exposed,
+    /// One span covered it whole, and has been encoded at once. Most blocks go this way.
+    Finished,
+}
+
+/// The sum of a block's fragments, each weighted by its coverage.
+#[derive(Clone, Copy)]
+struct Exposure<S: Simd> {
+    color: Vec3x<S>,
+    coverage: F32<S>,
+}
+
+pub struct Film<S: Simd> {
+    states: [State; BLOCKS_IN_TILE],
+    exposures: Box<[Exposure<S>]>,
+    pixels: Box<[I32<S>; BLOCKS_IN_TILE]>,
+}
+
+impl<S: Simd> Exposure<S> {
+    #[inline(always)]
+    fn none() -> Self {
+        Self { color: Color::ZERO.into(), coverage: F32::zeroed() }
+    }
+}
+
+impl<S: Simd> Film<S> {
+    pub fn new() -> Self {
+        Self {
+            states: [State::Blank; BLOCKS_IN_TILE],
+            exposures: vec![Exposure::none(); BLOCKS_IN_TILE].into(),
+            pixels: bytemuck::zeroed_box(),
+        }
+    }
+
+    /// Adds fragments whose colours are within `[0, 1]`.
+    #[inline(always)]
+    pub fn expose(&mut self, span: &Span<S>, color: Vec3x<S>, gamma: Gamma) {
+        let Some(block) = span.block.map(usize::from) else {
+            return self.expose_scattered(span, color * span.coverage);
+        };
+        if span.coverage.ge(1.0).all() {
+            self.states[block] = State::Finished;
+            self.pixels[block] = encode(color, I32::splat(255), gamma);
+        } else {
+            let exposure = self.exposure(block);
+            exposure.color = color.mul_add(span.coverage, exposure.color);
+            exposure.coverage += span.coverage;
+        }
+    }
+
+    #[inline(always)]
+    fn expose_scattered(&mut self, span: &Span<S>, weighted: Vec3x<S>) {
+        for lane in set_bits(span.coverage.gt(0.0).bits()) {
+            let pixel = span.pixels.lanes()[lane] as u32;
+            let (x, y) = (pixel % TILE_SIDE as u32, pixel / TILE_SIDE as u32);
+            const SIDE: u32 = BLOCK_SIDE as u32;
+            let exposure = self.exposure(block_index((x / SIDE) as i32, (y / SIDE) as i32));
+            let target = (y % SIDE * SIDE + x % SIDE) as usize;
+            exposure.color.set_lane(target, exposure.color.lane(target) + weighted.lane(lane));
+            exposure.coverage.lanes_mut()[target] += span.coverage.lanes()[lane];
+        }
+    }
+
+    #[inline(always)]
+    fn exposure(&mut self, block: usize) -> &mut Exposure<S> {
+        if std::mem::replace(&mut self.states[block], State::Exposed) == State::Blank {
+            self.exposures[block] = Exposure::none();
+        }
+        &mut self.exposures[block]
+    }
+
+    /// Fills in the background, writes the tile, and leaves the film blank.
+    #[inline(always)]
+    pub fn develop(&mut self, image: &ImageSettings, window: &mut Window) {
+        let blank = over_background(Exposure::<S>::none(), image);
+        for ((state, exposure), pixels) in
+            self.states.iter_mut().zip(&self.exposures).zip(self.pixels.iter_mut())
+        {
+            match std::mem::replace(state, State::Blank) {
+                State::Blank => *pixels = blank,
+                State::Exposed => *pixels = over_background(*exposure, image),
+                State::Finished => {}
+            }
+        }
+        window.write(bytemuck::cast_ref::<_, [Block; BLOCKS_IN_TILE]>(&*self.pixels));
+    }
+}
+
+#[inline(always)]
+fn over_background<S: Simd>(
+    Exposure { color, coverage }: Exposure<S>,
+    image: &ImageSettings,
+) -> I32<S> {
+    let coverage = coverage.min(1.0);
+    let (color, alpha) = match image.background {
+        Background::Color(background) => {
+            let background = Vec3x::splat(background.min(Color::ONE));
+            (background.mul_add(F32::splat(1.0) - coverage, color), I32::splat(255))
+        }
+        // Straight alpha: the colour is that of the covered part alone.
+        Background::Transparent => {
+            (color * (F32::splat(1.0) / coverage.max(1e-6)), (coverage * 255.0).round_to_int())
+        }
+    };
+    encode(color.saturate(), alpha, image.gamma)
+}
+
+/// Packs colours in `[0, 1]` as little-endian RGBA.
+#[inline(always)]
+fn encode<S: Simd>(color: Vec3x<S>, alpha: I32<S>, gamma: Gamma) -> I32<S> {
+    let Vec3x { x: red, y: green, z: blue } = match gamma {
+        Gamma::Srgb => {
+            Vec3x::new(color.x.encode_srgb(), color.y.encode_srgb(), color.z.encode_srgb())
+        }
+        Gamma::None => color * F32::splat(255.0),
+    };
+    red.round_to_int() | green.round_to_int() << 8 | blue.round_to_int() << 16 | alpha << 24
+}

@@ -1,0 +1,162 @@
+//! Sums the light that reaches a point, in view space.
+
+use glam::Vec3;
+
+use super::highlight::{Exponent, Highlight, blinn_phong, phong};
+use crate::render::geometry::Lens;
+use crate::scene::{Attenuation, Color, Light, LightKind, Scene, View};
+use crate::simd::{F32, Simd, Vec3x};
+
+pub struct Lighting {
+    lamps: Vec<Lamp>,
+    is_perspective: bool,
+}
+
+/// A light in view space.
+struct Lamp {
+    color: Color,
+    source: Source,
+}
+
+enum Source {
+    Distant {
+        to_light: Vec3,
+        /// With the eye at infinity too, Blinn's halfway vector is the same everywhere.
+        halfway: Option<Vec3>,
+    },
+    Local {
+        position: Vec3,
+        /// `None` if the light does not fade; the constant term is then part of the colour.
+        attenuation: Option<Attenuation>,
+        cone: Option<Cone>,
+    },
+}
+
+/// A spot light's strength is `saturate(to_light · axis + offset)`.
+struct Cone {
+    axis: Vec3,
+    offset: f32,
+}
+
+/// The light on a surface, before the material's colours apply.
+#[derive(Clone, Copy)]
+pub struct Reflected<S: Simd> {
+    pub diffuse: Vec3x<S>,
+    pub specular: Vec3x<S>,
+}
+
+impl Lighting {
+    pub fn new(scene: &Scene, view: &View, lens: &Lens) -> Self {
+        let rig = Light::default_rig(view);
+        let lights = scene.lights.as_deref().unwrap_or(&rig);
+        Self {
+            lamps: lights.iter().map(|light| Lamp::new(light, lens)).collect(),
+            is_perspective: lens.is_perspective,
+        }
+    }
+
+    /// The light reflected towards the eye by points with the unit normal `n`.
+    #[inline(always)]
+    pub fn at<S: Simd>(
+        &self,
+        position: Vec3x<S>,
+        n: Vec3x<S>,
+        highlight: Highlight,
+        shininess: Exponent,
+    ) -> Reflected<S> {
+        let v = if self.is_perspective {
+            position * (position.length_recip() * -1.0)
+        } else {
+            Vec3::Z.into()
+        };
+        let mut sum = Reflected { diffuse: Color::ZERO.into(), specular: Color::ZERO.into() };
+
+        for lamp in &self.lamps {
+            let (l, strength) = lamp.source.seen_from(position);
+            let n_dot_l = n.dot(l);
+            let is_lit = (n_dot_l * strength).gt(0.0);
+            if !is_lit.any() {
+                continue;
+            }
+            let color = Vec3x::splat(lamp.color);
+            sum.diffuse = color.mul_add((n_dot_l * strength).max(0.0), sum.diffuse);
+
+            let cosine = match (highlight, &lamp.source) {
+                (Highlight::None, _) => continue,
+                (Highlight::Phong, _) => phong(n, l, v),
+                (Highlight::BlinnPhong, Source::Distant { halfway: Some(h), .. }) => n.dot(*h),
+                (Highlight::BlinnPhong, _) => blinn_phong(n, l, v),
+            };
+            let shines = is_lit & cosine.gt(shininess.dark_cosine);
+            if shines.any() {
+                sum.specular = color
+                    .mul_add(shines.select(shininess.raise(cosine) * strength, 0.0), sum.specular);
+            }
+        }
+        sum
+    }
+}
+
+impl Source {
+    /// The unit vector to the light, and the share of the light that arrives.
+    #[inline(always)]
+    fn seen_from<S: Simd>(&self, point: Vec3x<S>) -> (Vec3x<S>, F32<S>) {
+        let mut strength = F32::splat(1.0);
+        match self {
+            Self::Distant { to_light, .. } => (Vec3x::splat(*to_light), strength),
+            Self::Local { position, attenuation, cone } => {
+                let offset = Vec3x::splat(*position) - point;
+                let squared = offset.length_squared();
+                let per_distance = squared.rsqrt();
+                let l = offset * per_distance;
+                if let Some(Attenuation { constant, linear, quadratic }) = *attenuation {
+                    strength =
+                        squared.mul_add(per_distance.mul_add(linear, quadratic), constant).recip();
+                }
+                if let Some(Cone { axis, offset }) = *cone {
+                    strength = strength * (l.dot(axis) + offset).saturate();
+                }
+                (l, strength)
+            }
+        }
+    }
+}
+
+impl Lamp {
+    fn new(light: &Light, lens: &Lens) -> Self {
+        let against =
+            |direction| -lens.world_to_view.transform_vector3(direction).normalize().as_vec3();
+        let Attenuation { constant, linear, quadratic } = light.attenuation;
+        let fades = light.position().is_some() && linear + quadratic > 0.0;
+        let local = |position, cone| Source::Local {
+            position: lens.world_to_view.transform_point3(position).as_vec3(),
+            attenuation: fades.then_some(Attenuation {
+                constant,
+                linear: (f64::from(linear) * lens.unit) as f32,
+                quadratic: (f64::from(quadratic) * lens.unit * lens.unit) as f32,
+            }),
+            cone,
+        };
+        let source = match light.kind {
+            LightKind::Directional { direction } => {
+                let to_light = against(direction);
+                let halfway =
+                    (!lens.is_perspective).then(|| (to_light + Vec3::Z).normalize_or_zero());
+                Source::Distant { to_light, halfway }
+            }
+            LightKind::Point { position } => local(position, None),
+            LightKind::Spot { position, direction, inner_angle, outer_angle } => {
+                let [inner, outer] =
+                    [inner_angle, outer_angle].map(|angle| f64::from(angle).to_radians().cos());
+                // Equal angles make a hard edge, as hard as f32 can tell cosines apart.
+                let steepness = 1.0 / (inner - outer).max(1e-6);
+                let cone = Cone {
+                    axis: against(direction) * steepness as f32,
+                    offset: (-outer * steepness) as f32,
+                };
+                local(position, Some(cone))
+            }
+        };
+        Self { color: light.color * light.intensity / if fades { 1.0 } else { constant }, source }
+    }
+}

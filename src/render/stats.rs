@@ -1,0 +1,55 @@
+//! What a frame cost.
+
+use std::time::{Duration, Instant};
+
+/// What a frame cost. Times are summed over all threads, except where noted.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Stats {
+    /// Triangles in the scene, counting every instance.
+    pub triangles: u64,
+    /// Triangles that were the nearest at some sample when their turn came.
+    pub triangles_drawn: u64,
+    /// Times that the lighting was evaluated: once per pixel and visible triangle.
+    pub fragments_shaded: u64,
+    /// Settling the camera, instances, materials and lights, by the clock.
+    pub prepare: Duration,
+    /// Culling clusters of triangles and sorting them into rows of tiles.
+    pub bin: Duration,
+    /// Projecting, clipping and rasterizing triangles.
+    pub raster: Duration,
+    /// Interpolating, sampling textures, lighting and encoding.
+    pub shade: Duration,
+    /// Averaging the pixels on edges, and writing tiles to the frame.
+    pub resolve: Duration,
+}
+
+impl Stats {
+    /// Triangles that were out of view, facing away, hidden, or between samples.
+    pub fn triangles_culled(&self) -> u64 {
+        self.triangles.saturating_sub(self.triangles_drawn)
+    }
+
+    /// Adds what one thread has counted.
+    pub(super) fn add_work(&mut self, work: &Self) {
+        self.triangles_drawn += work.triangles_drawn;
+        self.fragments_shaded += work.fragments_shaded;
+        self.raster += work.raster;
+        self.shade += work.shade;
+        self.resolve += work.resolve;
+    }
+}
+
+pub(super) struct Stopwatch(Instant);
+
+impl Stopwatch {
+    pub fn start() -> Self {
+        Self(Instant::now())
+    }
+
+    /// The time since the last lap.
+    pub fn lap(&mut self) -> Duration {
+        let start = std::mem::replace(&mut self.0, Instant::now());
+        self.0 - start
+    }
+}

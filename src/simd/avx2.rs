@@ -1,0 +1,134 @@
+//! AVX2 with FMA: sixteen lanes in a pair of registers.
+
+use std::arch::x86_64::*;
+
+use bytemuck::cast;
+
+use super::LANES;
+use super::backend::{Simd, last_pair, operations, row};
+
+type F = [__m256; 2];
+type I = [__m256i; 2];
+type M = [__m256; 2];
+
+/// Applies an intrinsic to both halves of its arguments.
+macro_rules! both {
+    ($intrinsic:expr, $($arg:expr),*) => { [$intrinsic($($arg[0]),*), $intrinsic($($arg[1]),*)] };
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Avx2;
+
+impl Avx2 {
+    pub fn is_supported() -> bool {
+        is_x86_feature_detected!("avx2")
+            && is_x86_feature_detected!("fma")
+            && is_x86_feature_detected!("bmi1")
+            && is_x86_feature_detected!("bmi2")
+            && is_x86_feature_detected!("popcnt")
+    }
+}
+
+impl Simd for Avx2 {
+    type Float = F;
+    type Int = I;
+    type Mask = M;
+
+    #[inline(always)]
+    fn run<R>(kernel: impl FnOnce() -> R) -> R {
+        #[inline(never)]
+        #[target_feature(enable = "avx2,fma,bmi1,bmi2,popcnt")]
+        fn with_avx2<R>(kernel: impl FnOnce() -> R) -> R {
+            kernel()
+        }
+        // SAFETY: `is_supported` has checked each of these features.
+        unsafe { with_avx2(kernel) }
+    }
+
+    operations! {
+        fn add(a: F, b: F) -> F = both!(_mm256_add_ps, a, b);
+        fn sub(a: F, b: F) -> F = both!(_mm256_sub_ps, a, b);
+        fn mul(a: F, b: F) -> F = both!(_mm256_mul_ps, a, b);
+        fn div(a: F, b: F) -> F = both!(_mm256_div_ps, a, b);
+        fn mul_add(a: F, b: F, c: F) -> F = both!(_mm256_fmadd_ps, a, b, c);
+        fn min(a: F, b: F) -> F = both!(_mm256_min_ps, a, b);
+        fn max(a: F, b: F) -> F = both!(_mm256_max_ps, a, b);
+        fn floor(a: F) -> F = both!(_mm256_floor_ps, a);
+        fn recip(a: F) -> F = super::math::refine_recip::<Self>(a, both!(_mm256_rcp_ps, a));
+        fn rsqrt(a: F) -> F = super::math::refine_rsqrt::<Self>(a, both!(_mm256_rsqrt_ps, a));
+        fn lt(a: F, b: F) -> M = both!(_mm256_cmp_ps::<_CMP_LT_OQ>, a, b);
+        fn le(a: F, b: F) -> M = both!(_mm256_cmp_ps::<_CMP_LE_OQ>, a, b);
+        fn select(mask: M, yes: F, no: F) -> F = both!(_mm256_blendv_ps, no, yes, mask);
+        fn to_int(a: F) -> I = both!(_mm256_cvtps_epi32, a);
+
+        fn to_float(a: I) -> F = both!(_mm256_cvtepi32_ps, a);
+        fn int_add(a: I, b: I) -> I = both!(_mm256_add_epi32, a, b);
+        fn int_sub(a: I, b: I) -> I = both!(_mm256_sub_epi32, a, b);
+        fn int_mul(a: I, b: I) -> I = both!(_mm256_mullo_epi32, a, b);
+        fn int_and(a: I, b: I) -> I = both!(_mm256_and_si256, a, b);
+        fn int_or(a: I, b: I) -> I = both!(_mm256_or_si256, a, b);
+        fn int_min(a: I, b: I) -> I = both!(_mm256_min_epi32, a, b);
+        fn int_max(a: I, b: I) -> I = both!(_mm256_max_epi32, a, b);
+        fn int_eq(a: I, b: I) -> M = both!(_mm256_castsi256_ps, both!(_mm256_cmpeq_epi32, a, b));
+        fn int_gt(a: I, b: I) -> M = both!(_mm256_castsi256_ps, both!(_mm256_cmpgt_epi32, a, b));
+        fn shl(a: I, bits: i32) -> I = both!(_mm256_sllv_epi32, a, [_mm256_set1_epi32(bits); 2]);
+        fn shr(a: I, bits: i32) -> I = both!(_mm256_srav_epi32, a, [_mm256_set1_epi32(bits); 2]);
+
+        fn mask_and(a: M, b: M) -> M = both!(_mm256_and_ps, a, b);
+        fn mask_or(a: M, b: M) -> M = both!(_mm256_or_ps, a, b);
+        fn mask_not(a: M) -> M = both!(_mm256_xor_ps, a, [_mm256_castsi256_ps(_mm256_set1_epi32(-1)); 2]);
+        fn mask_to_bits(mask: M) -> u16 =
+            (_mm256_movemask_ps(mask[0]) | _mm256_movemask_ps(mask[1]) << 8) as u16;
+        fn mask_from_bits(bits: u16) -> M = {
+            let own_bit: I = cast(const { super::lanes::LANE_BITS });
+            Self::int_eq(Self::int_and([_mm256_set1_epi32(bits.into()); 2], own_bit), own_bit)
+        };
+
+        fn lookup(table: F, index: I) -> F = {
+            let low = both!(_mm256_permutevar8x32_ps, [table[0]; 2], index);
+            let high = both!(_mm256_permutevar8x32_ps, [table[1]; 2], index);
+            Self::select(both!(_mm256_castsi256_ps, Self::shl(index, 28)), high, low)
+        };
+    }
+
+    #[inline(always)]
+    fn gather_pairs(table: &[u32], index: I) -> [I; 2] {
+        let mut pairs = [index; 2];
+        for (half, index) in index.into_iter().enumerate() {
+            // SAFETY: every index is clamped, as an unsigned number, to a pair inside `table`.
+            unsafe {
+                let index = _mm256_min_epu32(index, _mm256_set1_epi32(last_pair(table)));
+                // In the order 0 1 4 5, 2 3 6 7, so that one shuffle sorts the pairs out again.
+                let index = _mm256_permute4x64_epi64::<0xd8>(index);
+                let base = table.as_ptr().cast();
+                let a = cast(_mm256_i32gather_epi64::<4>(base, _mm256_castsi256_si128(index)));
+                let b =
+                    cast(_mm256_i32gather_epi64::<4>(base, _mm256_extracti128_si256::<1>(index)));
+                pairs[0][half] = cast(_mm256_shuffle_ps::<0x88>(a, b));
+                pairs[1][half] = cast(_mm256_shuffle_ps::<0xdd>(a, b));
+            }
+        }
+        pairs
+    }
+
+    #[inline(always)]
+    fn gather_rows(table: &[[f32; 4]], index: &[u32; LANES]) -> [F; 3] {
+        let mut rows = [[[0.0; 4]; 4]; 4];
+        for (lane, &i) in index.iter().enumerate() {
+            rows[lane % 4][lane / 4] = *row(table, i);
+        }
+        let [a, b, c, d]: [F; 4] = cast(rows);
+        // SAFETY: the processor has these instructions, which transpose each 128-bit quarter.
+        unsafe {
+            let (ab_low, cd_low) =
+                (both!(_mm256_unpacklo_ps, a, b), both!(_mm256_unpacklo_ps, c, d));
+            let (ab_high, cd_high) =
+                (both!(_mm256_unpackhi_ps, a, b), both!(_mm256_unpackhi_ps, c, d));
+            [
+                both!(_mm256_shuffle_ps::<0x44>, ab_low, cd_low),
+                both!(_mm256_shuffle_ps::<0xee>, ab_low, cd_low),
+                both!(_mm256_shuffle_ps::<0x44>, ab_high, cd_high),
+            ]
+        }
+    }
+}

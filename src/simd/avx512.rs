@@ -1,0 +1,116 @@
+//! AVX-512: sixteen lanes in one register, and masks in mask registers.
+
+use std::arch::x86_64::*;
+
+use bytemuck::cast;
+
+use super::LANES;
+use super::backend::{Simd, last_pair, operations, row};
+
+type F = __m512;
+type I = __m512i;
+type M = __mmask16;
+
+#[derive(Clone, Copy)]
+pub(super) struct Avx512;
+
+impl Avx512 {
+    pub fn is_supported() -> bool {
+        super::avx2::Avx2::is_supported()
+            && is_x86_feature_detected!("avx512f")
+            && is_x86_feature_detected!("avx512bw")
+            && is_x86_feature_detected!("avx512dq")
+            && is_x86_feature_detected!("avx512vl")
+    }
+}
+
+impl Simd for Avx512 {
+    type Float = F;
+    type Int = I;
+    type Mask = M;
+
+    #[inline(always)]
+    fn run<R>(kernel: impl FnOnce() -> R) -> R {
+        #[inline(never)]
+        #[target_feature(enable = "avx2,fma,bmi1,bmi2,popcnt,avx512f,avx512bw,avx512dq,avx512vl")]
+        fn with_avx512<R>(kernel: impl FnOnce() -> R) -> R {
+            kernel()
+        }
+        // SAFETY: `is_supported` has checked each of these features.
+        unsafe { with_avx512(kernel) }
+    }
+
+    operations! {
+        fn add(a: F, b: F) -> F = _mm512_add_ps(a, b);
+        fn sub(a: F, b: F) -> F = _mm512_sub_ps(a, b);
+        fn mul(a: F, b: F) -> F = _mm512_mul_ps(a, b);
+        fn div(a: F, b: F) -> F = _mm512_div_ps(a, b);
+        fn mul_add(a: F, b: F, c: F) -> F = _mm512_fmadd_ps(a, b, c);
+        fn min(a: F, b: F) -> F = _mm512_min_ps(a, b);
+        fn max(a: F, b: F) -> F = _mm512_max_ps(a, b);
+        fn floor(a: F) -> F = _mm512_roundscale_ps::<{ _MM_FROUND_TO_NEG_INF | _MM_FROUND_NO_EXC }>(a);
+        fn recip(a: F) -> F = super::math::refine_recip::<Self>(a, _mm512_rcp14_ps(a));
+        fn rsqrt(a: F) -> F = super::math::refine_rsqrt::<Self>(a, _mm512_rsqrt14_ps(a));
+        fn lt(a: F, b: F) -> M = _mm512_cmp_ps_mask::<_CMP_LT_OQ>(a, b);
+        fn le(a: F, b: F) -> M = _mm512_cmp_ps_mask::<_CMP_LE_OQ>(a, b);
+        fn select(mask: M, yes: F, no: F) -> F = _mm512_mask_blend_ps(mask, no, yes);
+        fn to_int(a: F) -> I = _mm512_cvtps_epi32(a);
+
+        fn to_float(a: I) -> F = _mm512_cvtepi32_ps(a);
+        fn int_add(a: I, b: I) -> I = _mm512_add_epi32(a, b);
+        fn int_sub(a: I, b: I) -> I = _mm512_sub_epi32(a, b);
+        fn int_mul(a: I, b: I) -> I = _mm512_mullo_epi32(a, b);
+        fn int_and(a: I, b: I) -> I = _mm512_and_si512(a, b);
+        fn int_or(a: I, b: I) -> I = _mm512_or_si512(a, b);
+        fn int_min(a: I, b: I) -> I = _mm512_min_epi32(a, b);
+        fn int_max(a: I, b: I) -> I = _mm512_max_epi32(a, b);
+        fn int_eq(a: I, b: I) -> M = _mm512_cmpeq_epi32_mask(a, b);
+        fn int_gt(a: I, b: I) -> M = _mm512_cmpgt_epi32_mask(a, b);
+        fn shl(a: I, bits: i32) -> I = _mm512_sllv_epi32(a, _mm512_set1_epi32(bits));
+        fn shr(a: I, bits: i32) -> I = _mm512_srav_epi32(a, _mm512_set1_epi32(bits));
+
+        fn mask_and(a: M, b: M) -> M = _kand_mask16(a, b);
+        fn mask_or(a: M, b: M) -> M = _kor_mask16(a, b);
+        fn mask_not(a: M) -> M = _knot_mask16(a);
+        fn mask_to_bits(mask: M) -> u16 = mask;
+        fn mask_from_bits(bits: u16) -> M = bits;
+
+        fn lookup(table: F, index: I) -> F = _mm512_permutexvar_ps(index, table);
+    }
+
+    #[inline(always)]
+    fn gather_pairs(table: &[u32], index: I) -> [I; 2] {
+        let evens: I = cast([0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30]);
+        // SAFETY: every index is clamped, as an unsigned number, to a pair inside `table`.
+        unsafe {
+            let index = _mm512_min_epu32(index, _mm512_set1_epi32(last_pair(table)));
+            let base = table.as_ptr().cast();
+            let low = _mm512_i32gather_epi64::<4>(_mm512_castsi512_si256(index), base);
+            let high = _mm512_i32gather_epi64::<4>(_mm512_extracti64x4_epi64::<1>(index), base);
+            let odds = _mm512_add_epi32(evens, _mm512_set1_epi32(1));
+            [
+                _mm512_permutex2var_epi32(low, evens, high),
+                _mm512_permutex2var_epi32(low, odds, high),
+            ]
+        }
+    }
+
+    #[inline(always)]
+    fn gather_rows(table: &[[f32; 4]], index: &[u32; LANES]) -> [F; 3] {
+        let mut rows = [[[0.0; 4]; 4]; 4];
+        for (lane, &i) in index.iter().enumerate() {
+            rows[lane % 4][lane / 4] = *row(table, i);
+        }
+        let [a, b, c, d]: [F; 4] = cast(rows);
+        // SAFETY: the processor has these instructions, which transpose each 128-bit quarter.
+        unsafe {
+            let (ab_low, cd_low) = (_mm512_unpacklo_ps(a, b), _mm512_unpacklo_ps(c, d));
+            let (ab_high, cd_high) = (_mm512_unpackhi_ps(a, b), _mm512_unpackhi_ps(c, d));
+            [
+                _mm512_shuffle_ps::<0x44>(ab_low, cd_low),
+                _mm512_shuffle_ps::<0xee>(ab_low, cd_low),
+                _mm512_shuffle_ps::<0x44>(ab_high, cd_high),
+            ]
+        }
+    }
+}

@@ -1,0 +1,98 @@
+//! Sixteen 3D vectors, with the operators of GLSL's `vec3`.
+
+use std::ops::{Add, Mul, Sub};
+
+use glam::Vec3;
+
+use super::{F32, Simd};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Vec3x<S: Simd> {
+    pub x: F32<S>,
+    pub y: F32<S>,
+    pub z: F32<S>,
+}
+
+impl<S: Simd> Vec3x<S> {
+    #[inline(always)]
+    pub fn new(x: F32<S>, y: F32<S>, z: F32<S>) -> Self {
+        Self { x, y, z }
+    }
+
+    #[inline(always)]
+    pub fn splat(v: Vec3) -> Self {
+        Self::new(v.x.into(), v.y.into(), v.z.into())
+    }
+
+    #[inline(always)]
+    pub fn lane(&self, lane: usize) -> Vec3 {
+        Vec3::new(self.x.lanes()[lane], self.y.lanes()[lane], self.z.lanes()[lane])
+    }
+
+    #[inline(always)]
+    pub fn set_lane(&mut self, lane: usize, v: Vec3) {
+        (self.x.lanes_mut()[lane], self.y.lanes_mut()[lane], self.z.lanes_mut()[lane]) = v.into();
+    }
+
+    #[inline(always)]
+    pub fn dot(self, other: impl Into<Self>) -> F32<S> {
+        let other = other.into();
+        self.x.mul_add(other.x, self.y.mul_add(other.y, self.z * other.z))
+    }
+
+    /// Never quite zero, so that the zero vector normalises to itself and not to NaN.
+    #[inline(always)]
+    pub fn length_squared(self) -> F32<S> {
+        self.x.mul_add(self.x, self.y.mul_add(self.y, self.z.mul_add(self.z, 1e-36)))
+    }
+
+    #[inline(always)]
+    pub fn length_recip(self) -> F32<S> {
+        self.length_squared().rsqrt()
+    }
+
+    #[inline(always)]
+    pub fn normalize(self) -> Self {
+        self * self.length_recip()
+    }
+
+    /// `self * factor + addend`.
+    #[inline(always)]
+    pub fn mul_add(self, factor: impl Into<Self>, addend: impl Into<Self>) -> Self {
+        let (f, a) = (factor.into(), addend.into());
+        Self::new(self.x.mul_add(f.x, a.x), self.y.mul_add(f.y, a.y), self.z.mul_add(f.z, a.z))
+    }
+
+    #[inline(always)]
+    pub fn saturate(self) -> Self {
+        Self::new(self.x.saturate(), self.y.saturate(), self.z.saturate())
+    }
+}
+
+impl<S: Simd> From<Vec3> for Vec3x<S> {
+    #[inline(always)]
+    fn from(v: Vec3) -> Self {
+        Self::splat(v)
+    }
+}
+
+impl<S: Simd> From<F32<S>> for Vec3x<S> {
+    #[inline(always)]
+    fn from(value: F32<S>) -> Self {
+        Self::new(value, value, value)
+    }
+}
+
+macro_rules! componentwise {
+    ($($Trait:ident $method:ident),*) => {$(
+        impl<S: Simd, T: Into<Self>> $Trait<T> for Vec3x<S> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: T) -> Self {
+                let other: Self = other.into();
+                Self::new(self.x.$method(other.x), self.y.$method(other.y), self.z.$method(other.z))
+            }
+        }
+    )*};
+}
+componentwise!(Add add, Sub sub, Mul mul);
