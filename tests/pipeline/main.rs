@@ -1,0 +1,15 @@
+//! The renderer, seen through the public API and held against formulas, properties and a plain
+//! reference renderer that shares no code with it.
+
+mod agreement;
+mod coverage;
+mod depth;
+mod determinism;
+mod extremes;
+mod framing;
+mod invalid;
+mod lighting;
+mod random;
+mod reference;
+mod stage;
+mod texturing;

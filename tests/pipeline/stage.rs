@@ -1,0 +1,123 @@
+//! Small scenes and assertions that many tests share.
+
+use std::sync::Arc;
+
+use halfway::glam::{DVec3, Vec2, Vec3, vec3};
+use halfway::scene::{
+    Background, Color, Gamma, Material, Mesh, MeshData, Object, Projection, Scene, Shading,
+};
+use halfway::{Frame, Renderer};
+
+pub const SAMPLE_COUNTS: [u32; 3] = [1, 4, 8];
+
+pub fn render(scene: &Scene) -> Frame {
+    Renderer::new().render(scene).expect("the scene is valid")
+}
+
+/// An empty scene that shows plain colours on a transparent background, with no gamma.
+pub fn blank(width: u32, height: u32, samples: u32) -> Scene {
+    let mut scene = Scene::default();
+    (scene.image.width, scene.image.height, scene.image.samples) = (width, height, samples);
+    scene.image.background = Background::Transparent;
+    scene.image.gamma = Gamma::None;
+    scene.shading = Shading::Unlit;
+    scene
+}
+
+/// A [`blank`] scene in which x counts pixels from the left edge, and -y from the top edge.
+pub fn canvas(width: u32, height: u32, samples: u32) -> Scene {
+    let mut scene = blank(width, height, samples);
+    let centre = DVec3::new(width.into(), -f64::from(height), 0.0) / 2.0;
+    look(&mut scene, centre + 8.0 * DVec3::Z, centre);
+    scene.camera.projection = Projection::Orthographic { height: height.into() };
+    (scene.camera.near, scene.camera.far) = (Some(0.0), Some(16.0));
+    scene
+}
+
+/// The point of a [`canvas`] that lies `x` pixels from the left and `y` from the top.
+pub fn on_canvas(x: f32, y: f32) -> Vec3 {
+    vec3(x, -y, 0.0)
+}
+
+pub fn look(scene: &mut Scene, from: DVec3, at: DVec3) {
+    (scene.camera.position, scene.camera.target) = (Some(from), Some(at));
+}
+
+/// Triangles that share no vertices.
+pub fn soup(triangles: &[[Vec3; 3]]) -> MeshData {
+    let indices = (0..triangles.len() as u32).map(|i| [3 * i, 3 * i + 1, 3 * i + 2]);
+    MeshData::new(triangles.as_flattened().to_vec(), indices.collect())
+}
+
+/// A rectangle that faces +Z and spans the unit square of texture space.
+pub fn rectangle(bottom_left: Vec3, size: Vec2) -> MeshData {
+    let uvs = [Vec2::ZERO, Vec2::X, Vec2::ONE, Vec2::Y];
+    let positions = uvs.map(|uv| bottom_left + (uv * size).extend(0.0));
+    let mut data = MeshData::new(positions.into(), vec![[0, 1, 2], [0, 2, 3]]);
+    (data.normals, data.uvs) = (vec![Vec3::Z; 4], uvs.into());
+    data
+}
+
+/// A sheet of `cells` by `cells` quads, whose corners `place` puts given their column and row.
+pub fn sheet(cells: u32, mut place: impl FnMut(u32, u32) -> Vec3) -> MeshData {
+    let side = cells + 1;
+    let positions = (0..side * side).map(|i| place(i % side, i / side)).collect();
+    let quads = (0..cells * cells).map(|i| i / cells * side + i % cells);
+    let halves = quads.flat_map(|i| [[i, i + 1, i + side + 1], [i, i + side + 1, i + side]]);
+    MeshData::new(positions, halves.collect())
+}
+
+/// A smooth unit sphere with texture coordinates.
+pub fn ball(cells: u32) -> MeshData {
+    let mut uvs = Vec::new();
+    let mut data = sheet(cells, |column, row| {
+        let uv = Vec2::new(column as f32, row as f32) / cells as f32;
+        uvs.push(uv);
+        let around = Vec2::from_angle((uv.x.fract() * 360.0).to_radians());
+        let up = Vec2::from_angle((uv.y * 180.0 - 90.0).to_radians());
+        vec3(around.y * up.x.max(0.0), up.y, around.x * up.x.max(0.0))
+    });
+    (data.normals, data.uvs) = (data.positions.clone(), uvs);
+    data
+}
+
+pub fn material(edit: impl FnOnce(&mut Material)) -> Material {
+    let mut material = Material::default();
+    edit(&mut material);
+    material
+}
+
+pub fn object(data: MeshData, material: Material) -> Object {
+    let mut object = Object::new(Mesh::new(data).expect("the mesh is valid"));
+    object.material = Some(Arc::new(material));
+    object
+}
+
+pub fn painted(data: MeshData, color: Color) -> Object {
+    object(data, material(|m| m.diffuse = Some(color)))
+}
+
+/// Each pixel with its column and row.
+pub fn pixels(frame: &Frame) -> impl Iterator<Item = ((u32, u32), [u8; 4])> {
+    let places = (0..frame.height()).flat_map(|y| (0..frame.width()).map(move |x| (x, y)));
+    places.zip(frame.pixels().as_chunks().0.iter().copied())
+}
+
+/// How many of its samples are covered, for each pixel of a scene with a transparent background.
+pub fn covered_samples(scene: &Scene) -> Vec<u32> {
+    let count = |alpha: u8| (u32::from(alpha) * scene.image.samples + 127) / 255;
+    pixels(&render(scene)).map(|(_, [.., alpha])| count(alpha)).collect()
+}
+
+/// The number of pixels in which some channel differs by more than `levels`.
+pub fn count_differences(a: &Frame, b: &Frame, levels: u8) -> usize {
+    assert_eq!((a.width(), a.height()), (b.width(), b.height()));
+    let differs = |a: [u8; 4], b: [u8; 4]| (0..4).any(|i| a[i].abs_diff(b[i]) > levels);
+    pixels(a).zip(pixels(b)).filter(|&((_, a), (_, b))| differs(a, b)).count()
+}
+
+#[track_caller]
+pub fn assert_filled(frame: &Frame, expected: [u8; 4], case: &str) {
+    let stray = pixels(frame).find(|&(_, pixel)| pixel != expected);
+    assert_eq!(stray, None, "{case}: every pixel should be {expected:?}");
+}
