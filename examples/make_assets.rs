@@ -26,7 +26,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     }
     for (name, image) in [
         ("checker.png", paint(8, 8, checker)),
-        ("sky.png", paint(1, 512, sky)),
+        ("sky.png", paint(2100, 700, sky)),
         ("tiles.png", paint(384, 384, tiles)),
         ("vase.png", paint(128, 512, vase_pattern)),
     ] {
@@ -61,14 +61,14 @@ fn knot() -> String {
     const SIDES: usize = 20;
     const RINGS: usize = 200;
     let path = |t: f64| {
-        let (around, wave) = (DVec2::from_angle(2.0 * t + PI / 2.0), DVec2::from_angle(3.0 * t));
-        (around * (0.56 + 0.26 * wave.x)).extend(0.3 * wave.y)
+        let [once, twice, thrice] = [1.0, 2.0, 3.0].map(|turns| DVec2::from_angle(turns * t));
+        dvec3(once.y + 2.0 * twice.y, 2.0 * twice.x - once.x, 1.1 * thrice.y) / 3.0
     };
     let vertex = |(side, ring): (usize, usize)| {
         let t = TAU * ring as f64 / RINGS as f64;
         let along = (path(t + 1e-4) - path(t - 1e-4)).normalize();
         let outward = along.cross(DVec3::Z).normalize();
-        let offset = DVec2::from_angle(TAU * side as f64 / SIDES as f64) * 0.18;
+        let offset = DVec2::from_angle(TAU * side as f64 / SIDES as f64) * 0.19;
         record("v", &(path(t) + outward * offset.x + along.cross(outward) * offset.y).to_array())
     };
     let name = |side: usize, ring: usize| (ring % RINGS * SIDES + side % SIDES + 1).to_string();
@@ -81,9 +81,9 @@ fn vase() -> String {
     const RINGS: usize = 44;
     /// Radius and height of the outline's control points, from the foot to inside the neck.
     const OUTLINE: [[f64; 2]; 13] = [
-        [0.40, -0.1],
-        [0.33, 0.0],
-        [0.24, 0.1],
+        [0.33, -0.06],
+        [0.34, 0.06],
+        [0.23, 0.12],
         [0.36, 0.38],
         [0.57, 0.8],
         [0.62, 1.16],
@@ -101,7 +101,7 @@ fn vase() -> String {
         let span = (at as usize).min(OUTLINE.len() - 3);
         let [a, b, c] = [0, 1, 2].map(|i| DVec2::from(OUTLINE[span + i]));
         let t = at - span as f64;
-        a.midpoint(b).lerp(b, t).lerp(b.lerp(b.midpoint(c), t), t).max(DVec2::ZERO)
+        a.midpoint(b).lerp(b, t).lerp(b.lerp(b.midpoint(c), t), t)
     };
     let vertex = |(side, ring): (usize, usize)| {
         let around = DVec2::from_angle(TAU * side as f64 / SIDES as f64) * outline(ring).x;
@@ -167,12 +167,26 @@ fn checker(uv: DVec2) -> DVec3 {
     })
 }
 
-/// Dusk, from the horizon up.
+/// Dusk from the horizon up, with stars and a new moon. It is three times as wide as high.
 fn sky(uv: DVec2) -> DVec3 {
-    let stops = [0xffc27a, 0xf08a62, 0xa8567a, 0x55407c, 0x262c63, 0x141c45, 0x0b1230].map(hex);
+    let mut stops = [0xffcf86, 0xf58f5e, 0xa04f78, 0x3a3070, 0x151f52, 0x0b1438, 0x070d26].map(hex);
     // De Casteljau's algorithm blends the stops without the bands that straight ramps show.
-    let blend = |stops: Vec<DVec3>| stops.windows(2).map(|s| s[0].lerp(s[1], uv.y)).collect();
-    (1..stops.len()).fold(stops.to_vec(), |stops, _| blend(stops))[0]
+    for last in (1..stops.len()).rev() {
+        (0..last).for_each(|i| stops[i] = stops[i].lerp(stops[i + 1], uv.y));
+    }
+    let (at, pale) = (uv * dvec2(3.0, 1.0), hex(0xfff3d6));
+    let from_moon = at - dvec2(2.27, 0.53);
+    if from_moon.length() < 0.045 {
+        let is_sunlit = from_moon.distance(dvec2(0.018, 0.012)) > 0.042;
+        return if is_sunlit { pale } else { stops[0] };
+    }
+
+    // One star somewhere in each cell of a grid.
+    let (cell, within) = ((at * 14.0).floor(), (at * 14.0).fract());
+    let scatter = |salt: f64| ((cell.x * 37.0 + cell.y * 101.0 + salt).powi(2) * PI).fract();
+    let is_star = within.distance(dvec2(scatter(0.0), scatter(500.0)) * 0.9 + 0.05) < 0.018;
+    let starlight = if is_star { scatter(900.0) * (uv.y * 4.0 - 1.4).clamp(0.0, 1.0) } else { 0.0 };
+    stops[0].lerp(pale, starlight)
 }
 
 /// Eight-pointed stars, with crosses between them.
