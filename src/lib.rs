@@ -2,6 +2,7 @@
 
 pub mod load;
 pub mod render;
+pub mod save;
 pub mod scene;
 mod simd;
 

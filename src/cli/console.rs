@@ -1,0 +1,93 @@
+//! All that is printed. Unlike `println!`, nothing here panics on a closed pipe.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::path::Path;
+use std::process::ExitCode;
+
+/// Why a command did not do its job.
+pub enum Failure {
+    /// Bad input or failed output.
+    Failed(String),
+    /// Arguments that do not go together.
+    Usage(String),
+}
+
+impl Failure {
+    /// A fault in `input` whose own message does not name the file.
+    pub fn about(input: &Path, fault: impl Display) -> Self {
+        Self::Failed(format!("{}: {fault}", input.display()))
+    }
+
+    pub fn standard_output(error: io::Error) -> Self {
+        Self::Failed(format!("cannot write to standard output: {error}"))
+    }
+
+    /// Prints the error and gives its exit status.
+    pub fn report(&self) -> ExitCode {
+        let (message, status) = match self {
+            Self::Failed(message) => (message, 1),
+            Self::Usage(message) => (message, 2),
+        };
+        tell("error", message);
+        ExitCode::from(status)
+    }
+}
+
+impl<E: std::error::Error> From<E> for Failure {
+    fn from(error: E) -> Self {
+        Self::Failed(error.to_string())
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Running")]
+pub struct Console {
+    /// Treat a warning as an error
+    #[arg(long, global = true)]
+    strict: bool,
+    /// Print no warnings and no names of written files
+    #[arg(long, short, global = true)]
+    quiet: bool,
+}
+
+impl Console {
+    /// Prints the warnings, or with `--strict` fails with all of them.
+    pub fn warn(&self, warnings: impl IntoIterator<Item: Display>) -> Result<(), Failure> {
+        let warnings: Vec<_> = warnings.into_iter().map(|warning| warning.to_string()).collect();
+        if self.strict && !warnings.is_empty() {
+            return Err(Failure::Failed(warnings.join("\nerror: ")));
+        }
+        if !self.quiet {
+            warnings.iter().for_each(|warning| tell("warning", warning));
+        }
+        Ok(())
+    }
+
+    /// Names a file that was written. The file is the result, so nobody need be listening.
+    pub fn wrote(&self, path: &Path) {
+        if !self.quiet && !is_stream(path) {
+            print(&path.display().to_string()).ok();
+        }
+    }
+}
+
+/// Such a path may be standard output by another name, where the picture has just gone.
+fn is_stream(path: &Path) -> bool {
+    !path.is_file() || path.starts_with("/dev/stdout") || path.starts_with("/dev/fd")
+}
+
+/// Prints a command's result on standard output.
+pub fn print(text: &str) -> Result<(), Failure> {
+    let line = printable(text) + "\n";
+    io::stdout().write_all(line.as_bytes()).map_err(Failure::standard_output)
+}
+
+fn tell(level: &str, message: &str) {
+    io::stderr().write_all(format!("{level}: {}\n", printable(message)).as_bytes()).ok();
+}
+
+/// Names come from files, and must not be able to command the terminal.
+fn printable(text: &str) -> String {
+    text.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}")
+}

@@ -1,0 +1,70 @@
+//! The flags that override a scene, which every command shares.
+
+use std::path::Path;
+
+use halfway::Look;
+use halfway::glam::DVec3;
+use halfway::load::{self, LoadOptions, Loaded};
+use halfway::scene::Scene;
+
+use super::console::Failure;
+use super::values::{self, BackgroundText};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Scene overrides")]
+pub struct SceneFlags {
+    /// Size of the picture in pixels
+    #[arg(long, value_name = "WxH", value_parser = values::size)]
+    size: Option<(u32, u32)>,
+    /// Coverage samples in a pixel: 1, 4 or 8
+    #[arg(long, value_name = "N", value_parser = values::samples)]
+    samples: Option<u32>,
+    /// blinn-phong, phong, gouraud, flat, lambert or unlit; phong:8 also sets every shininess
+    #[arg(long, value_name = "MODEL[:SHININESS]", value_parser = values::look)]
+    shading: Option<Look>,
+    /// transparent, '#rrggbb', or linear values: one for grey, or R,G,B
+    #[arg(long, value_name = "COLOR", value_parser = BackgroundText::parse)]
+    background: Option<BackgroundText>,
+    /// The camera's angle around the up axis; 0 is the front
+    #[arg(long, value_name = "DEG", value_parser = values::azimuth, allow_hyphen_values = true)]
+    azimuth: Option<f64>,
+    /// The camera's angle above the horizon, from -90 to 90
+    #[arg(long, value_name = "DEG", value_parser = values::elevation, allow_hyphen_values = true)]
+    elevation: Option<f64>,
+    /// The axis that points up
+    #[arg(long, value_name = "AXIS", ignore_case = true)]
+    up: Option<Axis>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Axis {
+    Y,
+    Z,
+}
+
+impl SceneFlags {
+    /// Loads `input` and applies the flags to it.
+    pub fn open(&self, input: &Path) -> Result<Loaded, Failure> {
+        let mut loaded = load::open(input, &LoadOptions::default())?;
+        self.apply(&mut loaded.scene);
+        Ok(loaded)
+    }
+
+    pub fn look(&self) -> Look {
+        self.shading.unwrap_or_default()
+    }
+
+    fn apply(&self, Scene { image, camera, .. }: &mut Scene) {
+        (image.width, image.height) = self.size.unwrap_or((image.width, image.height));
+        image.samples = self.samples.unwrap_or(image.samples);
+        let background = self.background.as_ref().and_then(|text| text.decode(image.gamma));
+        image.background = background.unwrap_or(image.background);
+        camera.azimuth = self.azimuth.or(camera.azimuth);
+        camera.elevation = self.elevation.or(camera.elevation);
+        camera.up = match self.up {
+            Some(Axis::Y) => DVec3::Y,
+            Some(Axis::Z) => DVec3::Z,
+            None => camera.up,
+        };
+    }
+}

@@ -1,0 +1,155 @@
+//! `halfway info`.
+
+use std::collections::HashSet;
+use std::path::PathBuf;
+
+use halfway::load::Loaded;
+use halfway::scene::{Material, View};
+use serde::Serialize;
+
+use super::console::{self, Console, Failure};
+use super::flags::SceneFlags;
+
+#[derive(clap::Args)]
+pub struct Info {
+    /// A scene file (.toml) or a model
+    input: PathBuf,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    flags: SceneFlags,
+}
+
+#[derive(Serialize)]
+struct Report {
+    triangles: u64,
+    objects: usize,
+    meshes: usize,
+    bounds: Option<Bounds>,
+    camera: Camera,
+    /// `None` is the default rig.
+    lights: Option<usize>,
+    materials: Vec<MaterialUse>,
+    textures: Vec<TextureSize>,
+    files: Vec<String>,
+    warnings: Vec<String>,
+}
+
+#[derive(Serialize)]
+struct Bounds {
+    min: [f64; 3],
+    max: [f64; 3],
+}
+
+#[derive(Serialize)]
+struct Camera {
+    position: [f64; 3],
+    target: [f64; 3],
+    up: [f64; 3],
+    near: f64,
+    far: f64,
+}
+
+#[derive(Serialize)]
+struct MaterialUse {
+    name: String,
+    maps: Vec<&'static str>,
+}
+
+#[derive(Serialize)]
+struct TextureSize {
+    width: u32,
+    height: u32,
+}
+
+impl Info {
+    pub fn run(&self, console: &Console) -> Result<(), Failure> {
+        let loaded = self.flags.open(&self.input)?;
+        console.warn(&loaded.warnings)?;
+        let view = loaded.scene.view().map_err(|error| Failure::about(&self.input, error))?;
+        let report = Report::new(&loaded, &view);
+        let text = if self.json { serde_json::to_string_pretty(&report)? } else { report.text() };
+        console::print(&text)
+    }
+}
+
+impl Report {
+    fn new(Loaded { scene, files, warnings, .. }: &Loaded, view: &View) -> Self {
+        let parts = scene.objects.iter().flat_map(|o| o.parts.iter().map(move |part| (o, part)));
+        let materials = distinct(parts.clone().map(|(object, part)| object.material_of(part)));
+        let maps = materials.iter().flat_map(|material| material.maps());
+        let textures = distinct(maps.map(|(_, map)| &*map.texture));
+        let describe = |material: &&Material| MaterialUse {
+            name: material.name.clone(),
+            maps: material.maps().map(|(key, _)| key).collect(),
+        };
+        Self {
+            triangles: scene.triangle_count(),
+            objects: scene.objects.len(),
+            meshes: distinct(parts.map(|(_, part)| &*part.mesh)).len(),
+            bounds: scene.bounds().map(|b| Bounds { min: tidy(b.min), max: tidy(b.max) }),
+            camera: Camera {
+                position: tidy(view.position),
+                target: tidy(view.target),
+                up: tidy(view.up),
+                near: view.near,
+                far: view.far,
+            },
+            lights: scene.lights.as_ref().map(Vec::len),
+            materials: materials.iter().map(describe).collect(),
+            textures: textures
+                .iter()
+                .map(|texture| TextureSize { width: texture.width(), height: texture.height() })
+                .collect(),
+            files: files.iter().map(|file| file.display().to_string()).collect(),
+            warnings: warnings.iter().map(ToString::to_string).collect(),
+        }
+    }
+
+    fn text(&self) -> String {
+        let bounds = self.bounds.as_ref().map(|b| format!("{} to {}", point(b.min), point(b.max)));
+        let Camera { position, target, .. } = self.camera;
+        let materials = self.materials.iter().map(|MaterialUse { name, maps }| {
+            let name = if name.is_empty() { "(unnamed)" } else { name };
+            if maps.is_empty() { name.to_owned() } else { format!("{name}: {}", maps.join(", ")) }
+        });
+        let textures = self.textures.iter().map(|size| format!("{}x{}", size.width, size.height));
+        let rows = [
+            ("triangles", vec![self.triangles.to_string()]),
+            ("objects", vec![self.objects.to_string()]),
+            ("meshes", vec![self.meshes.to_string()]),
+            ("bounds", bounds.into_iter().collect()),
+            ("camera", vec![format!("at {}, looking at {}", point(position), point(target))]),
+            ("lights", vec![self.lights.map_or("the default rig".into(), |n| n.to_string())]),
+            ("materials", materials.collect()),
+            ("textures", textures.collect()),
+            ("files", self.files.clone()),
+            ("warnings", vec![self.warnings.len().to_string()]),
+        ];
+        let rows = rows.map(|(label, lines)| match lines.as_slice() {
+            [] => format!("{label:11}none"),
+            _ => format!("{label:11}{}", lines.join(&format!("\n{:11}", ""))),
+        });
+        rows.join("\n")
+    }
+}
+
+/// Each shared value once, in order of first use.
+fn distinct<'a, T>(values: impl Iterator<Item = &'a T>) -> Vec<&'a T> {
+    let mut seen = HashSet::new();
+    values.filter(|&value| seen.insert(std::ptr::from_ref(value))).collect()
+}
+
+/// Adding 0 turns -0 into 0.
+fn tidy(point: halfway::glam::DVec3) -> [f64; 3] {
+    (point + 0.0).to_array()
+}
+
+/// Enough digits to place a point to a thousandth, and at least six for its largest coordinate.
+fn point(point: [f64; 3]) -> String {
+    let largest = point.into_iter().map(f64::abs).fold(0.0, f64::max);
+    let scale = 10f64.powf((5.0 - largest.log10().floor()).clamp(3.0, 20.0));
+    let [x, y, z] = point.map(|coordinate| (coordinate * scale).round() / scale + 0.0);
+    format!("[{x}, {y}, {z}]")
+}

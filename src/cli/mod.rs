@@ -1,0 +1,64 @@
+//! Arguments, messages and exit statuses. Each command has a file of its own.
+
+mod bench;
+mod blank;
+mod console;
+mod destination;
+mod flags;
+mod info;
+mod render;
+mod values;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use console::Failure;
+
+const EXAMPLES: &str = "\
+Examples:
+  halfway render scene.toml                   writes output/scene.png
+  halfway render model.obj --size 800x600 --background transparent -o model.png
+  halfway info model.obj --json";
+
+/// Renders scenes and models to PNG on the CPU.
+#[derive(Parser)]
+#[command(version, after_help = EXAMPLES)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    /// Threads to work with [default: one for each core]
+    #[arg(long, global = true, value_name = "N", help_heading = "Running")]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    #[command(flatten)]
+    console: console::Console,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Render scene files or models to PNG
+    Render(render::Render),
+    /// List the triangles, bounds, materials and textures of a scene or model
+    Info(info::Info),
+    /// Time the drawing of a frame, without loading and saving
+    Bench(bench::Bench),
+}
+
+/// Does what the process's arguments ask.
+pub fn run() -> ExitCode {
+    let Arguments { command, threads, console } = Arguments::parse();
+    let outcome = start_threads(threads).and_then(|()| match command {
+        Command::Render(render) => render.run(&console),
+        Command::Info(info) => info.run(&console),
+        Command::Bench(bench) => bench.run(&console),
+    });
+    outcome.map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)
+}
+
+fn start_threads(threads: Option<u16>) -> Result<(), Failure> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, usize::from));
+    pool.use_current_thread().build_global().map_err(|error| {
+        Failure::Failed(format!("cannot start the threads: {error}; ask for fewer with --threads"))
+    })
+}

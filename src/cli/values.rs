@@ -1,0 +1,67 @@
+//! The values of flags, parsed from text.
+
+use halfway::Look;
+use halfway::scene::{Background, Color, Gamma, ImageSettings, Shading};
+
+pub fn size(text: &str) -> Result<(u32, u32), String> {
+    let limit = ImageSettings::MAX_SIDE;
+    let side = |text: &str| text.trim().parse().ok().filter(|side| (1..=limit).contains(side));
+    let sides = text.split_once(['x', 'X', '×']).and_then(|(w, h)| side(w).zip(side(h)));
+    sides.ok_or_else(|| format!("give a width and a height from 1 to {limit}, such as 1920x1080"))
+}
+
+pub fn samples(text: &str) -> Result<u32, &'static str> {
+    text.parse().ok().filter(|samples| matches!(samples, 1 | 4 | 8)).ok_or("give 1, 4 or 8")
+}
+
+pub fn azimuth(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|degrees: &f64| degrees.is_finite()).ok_or("give an angle in degrees")
+}
+
+pub fn elevation(text: &str) -> Result<f64, &'static str> {
+    azimuth(text).ok().filter(|degrees| degrees.abs() <= 90.0).ok_or("give -90 to 90 degrees")
+}
+
+/// `MODEL` or `MODEL:SHININESS`.
+pub fn look(text: &str) -> Result<Look, String> {
+    let (name, shininess) = text.split_once(':').map_or((text, None), |(a, b)| (a, Some(b)));
+    let Some(&shading) = Shading::ALL.iter().find(|model| model.name().eq_ignore_ascii_case(name))
+    else {
+        let names: Vec<_> = Shading::ALL.iter().map(|model| model.name()).collect();
+        return Err(format!("the models are {}", names.join(", ")));
+    };
+    let shininess = shininess.map(|text| amount(text).ok_or("a shininess is a number from 0 up"));
+    let mut look = Look::default();
+    look.shading = Some(shading);
+    look.shininess = shininess.transpose()?;
+    Ok(look)
+}
+
+/// A background that waits for the scene's gamma, since that decodes a hex colour.
+#[derive(Clone)]
+pub struct BackgroundText(String);
+
+impl BackgroundText {
+    pub fn parse(text: &str) -> Result<Self, &'static str> {
+        let background = Self(text.to_owned());
+        let is_valid = background.decode(Gamma::default()).is_some();
+        is_valid.then_some(background).ok_or("give transparent, '#rrggbb', a grey level or R,G,B")
+    }
+
+    pub fn decode(&self, gamma: Gamma) -> Option<Background> {
+        if self.0.eq_ignore_ascii_case("transparent") {
+            return Some(Background::Transparent);
+        }
+        let numbers = self.0.trim_matches(['[', ']']).split(',').map(amount);
+        let color = match numbers.collect::<Option<Vec<_>>>().as_deref() {
+            Some(&[grey]) => Color::splat(grey),
+            Some(&[r, g, b]) => Color::new(r, g, b),
+            _ => gamma.decode_hex(&self.0)?,
+        };
+        Some(Background::Color(color))
+    }
+}
+
+fn amount(text: &str) -> Option<f32> {
+    text.trim().parse().ok().filter(|amount: &f32| amount.is_finite() && *amount >= 0.0)
+}

@@ -1,0 +1,56 @@
+//! Pixels to files.
+
+mod atomic;
+mod png;
+mod scanlines;
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use crate::render::Frame;
+use scanlines::{Layout, Raster};
+
+/// How hard to work at making a file small. The pixels are the same either way.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Compression {
+    /// Quick, and reasonably small.
+    #[default]
+    Fast,
+    /// Smaller, and many times slower.
+    Best,
+}
+
+/// A file could not be written. Whatever had its name before is unchanged.
+#[derive(Debug, thiserror::Error)]
+#[error("cannot write {}: {cause}", path.display())]
+#[non_exhaustive]
+pub struct SaveError {
+    /// The file.
+    pub path: PathBuf,
+    /// What the operating system answered.
+    pub cause: io::Error,
+}
+
+/// Saves `frame` as a PNG file, whole or not at all, and creates the folders that lead to it.
+///
+/// A symbolic link is followed. A device or a named pipe is written to directly.
+pub fn png(
+    frame: &Frame,
+    path: impl AsRef<Path>,
+    compression: Compression,
+) -> Result<(), SaveError> {
+    let path = path.as_ref();
+    atomic::write(path, |file| write_png(frame, file, compression))
+        .map_err(|cause| SaveError { path: path.to_owned(), cause })
+}
+
+/// Streams `frame` to `writer` as a PNG: RGB if the frame is opaque, and RGBA if not.
+///
+/// It runs in the caller's rayon pool, and gives the same bytes with any number of threads.
+pub fn write_png(frame: &Frame, writer: impl Write, compression: Compression) -> io::Result<()> {
+    let layout = if frame.is_opaque() { Layout::OpaqueRgba } else { Layout::Rgba };
+    let raster =
+        Raster { width: frame.width(), height: frame.height(), pixels: frame.pixels(), layout };
+    png::encode(&raster, compression, writer)
+}
