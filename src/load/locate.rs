@@ -45,7 +45,7 @@ pub(super) fn expected(naming_file: &Path, name: &str) -> PathBuf {
 }
 
 fn portable(name: &str) -> String {
-    let name = name.trim_matches(['"', '\'']).replace('\\', "/");
+    let name = name.trim_matches(['"', '\'']).replace("\\ ", " ").replace('\\', "/");
     // Two leading slashes are Blender's "beside this file". Windows would go to the network.
     if name.starts_with("//") { name.trim_start_matches('/').into() } else { name }
 }

@@ -75,6 +75,7 @@ fn parse(
     let Excerpt { text, has_colors } = Excerpt::new(source, batch, colors.is_some());
     let options = tobj::LoadOptions { single_index: true, ..Default::default() };
     let (mut models, _) = tobj::load_obj_buf(&mut &*text, &options, |_| Ok(Default::default()))?;
+    drop(text);
     let mesh = models.pop().ok_or(tobj::LoadError::GenericFailure)?.mesh;
 
     let positions: &[DVec3] = bytemuck::cast_slice(&mesh.positions);

@@ -99,14 +99,19 @@ pub(super) fn uncommented(name: &str) -> &str {
 }
 
 /// A number spelt so that tobj reads it; every kind of infinity and NaN becomes `nan`.
+#[inline]
 pub(super) fn number(word: &[u8]) -> Result<Cow<'_, [u8]>, String> {
+    let digits_end = |text: &[u8]| text.iter().take_while(|byte| byte.is_ascii_digit()).count();
     let unsigned = word.strip_prefix(b"-").unwrap_or(word);
-    let digits = unsigned.iter().filter(|byte| byte.is_ascii_digit()).count();
-    if digits > 0
-        && (digits == unsigned.len() || digits + 1 == unsigned.len() && unsigned.contains(&b'.'))
-    {
-        return Ok(word.into());
-    }
+    let is_plain = match unsigned.split_at(digits_end(unsigned)) {
+        ([_, ..], []) => true,
+        ([_, ..], [b'.', fraction @ ..]) => digits_end(fraction) == fraction.len(),
+        _ => false,
+    };
+    if is_plain { Ok(word.into()) } else { respelt(word).map(Cow::Owned) }
+}
+
+fn respelt(word: &[u8]) -> Result<Vec<u8>, String> {
     let written = decode_line(word);
     let text = written.to_lowercase().replace('\u{2212}', "-");
     let text = text.trim_end_matches([',', ';']).replace(',', ".");
@@ -117,7 +122,7 @@ pub(super) fn number(word: &[u8]) -> Result<Cow<'_, [u8]>, String> {
     // Fortran's exponent is a D.
     let text = text.replace('d', "e");
     match text.parse::<f64>() {
-        Ok(_) => Ok(text.into_bytes().into()),
+        Ok(_) => Ok(text.into_bytes()),
         Err(_) => Err(format!("{} is not a number", quoted(word))),
     }
 }

@@ -1,0 +1,8 @@
+//! Model files, as exporters and editors write them.
+
+mod folder;
+mod mtl;
+mod mutation;
+mod normals;
+mod obj;
+mod references;

@@ -1,0 +1,92 @@
+//! Damaged files give an error or a valid scene, never a panic.
+
+use image::ImageFormat;
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+use proptest::test_runner::{Config, RngSeed};
+
+use crate::folder::{Folder, picture, triangles};
+
+const OBJ: &str = "mtllib m.mtl\nv 0 0 0 1 0 0\nv 2 0 0\nv 2 1 0\nv 1 1 0.5\nv 1 2 0\nv 0 2 0\n\
+    vt 0 0\nvt 1 0.5\nvn 0 0 1\nusemtl a\ns 1\nf 3 4 5 6 1 2\nusemtl b\nf 1/1/1 2/2/1 -1/-1/-1\n";
+const MTL: &str = "newmtl a\nKd 0.5 0.5 1\nNs 10\nillum 2\nnewmtl b\nmap_Kd -s 1 2 -clamp on t\n";
+const PIECES: &[&str] = &[
+    " ",
+    "\n",
+    "\r",
+    "\\\n",
+    "/",
+    "-",
+    "#",
+    ".",
+    "0",
+    "7",
+    "nan",
+    "e38",
+    "e308",
+    "2147483648",
+    "\nf ",
+    "\nv ",
+    "\nnewmtl ",
+    "\u{2003}",
+    "\u{85}",
+    "\x1b",
+    "\0",
+];
+
+/// A place, how many bytes to remove there, and what to put in.
+type Edit = (Index, usize, Vec<u8>);
+
+fn edits() -> impl Strategy<Value = Vec<Edit>> {
+    let piece = prop_oneof![
+        3 => select(PIECES).prop_map(|piece| piece.as_bytes().to_vec()),
+        1 => prop::collection::vec(any::<u8>(), 0..3),
+    ];
+    prop::collection::vec((any::<Index>(), 0..3usize, piece), 0..4)
+}
+
+fn mutated(original: &[u8], edits: Vec<Edit>) -> Vec<u8> {
+    let mut bytes = original.to_vec();
+    for (at, removed, piece) in edits {
+        let at = at.index(bytes.len());
+        bytes.splice(at..bytes.len().min(at + removed), piece);
+    }
+    bytes
+}
+
+proptest! {
+    #![proptest_config(Config {
+        cases: 2000,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Config::default()
+    })]
+
+    #[test]
+    fn a_damaged_model_is_an_error_or_valid(
+        obj in edits(),
+        mtl in edits(),
+        image in edits(),
+        format in select(&[ImageFormat::Png, ImageFormat::Jpeg, ImageFormat::Tga, ImageFormat::Bmp,
+            ImageFormat::WebP, ImageFormat::Tiff]),
+    ) {
+        let folder = Folder::new();
+        folder.write("model.obj", mutated(OBJ.as_bytes(), obj));
+        folder.write("m.mtl", mutated(MTL.as_bytes(), mtl));
+        let said = match folder.write("t", mutated(&picture(format), image)).open() {
+            Ok(loaded) => {
+                prop_assert_eq!(loaded.scene.validate(), Ok(()));
+                for corner in triangles(&loaded).as_flattened() {
+                    prop_assert!(corner.normal.is_normalized() && corner.uv.is_finite(), "{corner:?}");
+                }
+                loaded.warnings.iter().map(ToString::to_string).collect()
+            }
+            Err(error) => {
+                // All that tobj can say is "... error", which the normaliser must forestall.
+                prop_assert!(!error.message().ends_with(" error"), "{error}");
+                error.to_string()
+            }
+        };
+        prop_assert!(!said.contains(char::is_control), "{said:?}");
+    }
+}
