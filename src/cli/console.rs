@@ -66,15 +66,11 @@ impl Console {
 
     /// Names a file that was written. The file is the result, so nobody need be listening.
     pub fn wrote(&self, path: &Path) {
-        if !self.quiet && !is_stream(path) {
+        // Anything but a named file may be standard output, where the picture has just gone.
+        if !self.quiet && path.canonicalize().is_ok_and(|real| real.is_file()) {
             print(&path.display().to_string()).ok();
         }
     }
-}
-
-/// Such a path may be standard output by another name, where the picture has just gone.
-fn is_stream(path: &Path) -> bool {
-    !path.is_file() || path.starts_with("/dev/stdout") || path.starts_with("/dev/fd")
 }
 
 /// Prints a command's result on standard output.
