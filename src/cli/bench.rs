@@ -1,14 +1,13 @@
 //! `halfway bench`.
 
-use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use halfway::{Frame, Renderer, Stats};
 use serde::Serialize;
 
 use super::blank;
-use super::console::{self, Console, Failure};
-use super::flags::SceneFlags;
+use super::console::{Console, Failure};
+use super::report::Subject;
 
 const STAGES: [&str; 5] = ["prepare", "bin", "raster", "shade", "resolve"];
 
@@ -18,17 +17,12 @@ fn stage_times(stats: &Stats) -> [Duration; STAGES.len()] {
 
 #[derive(clap::Args)]
 pub struct Bench {
-    /// A scene file (.toml) or a model
-    input: PathBuf,
     /// Frames to time, after one that warms up
     #[arg(long, value_name = "N", default_value_t = 20)]
     #[arg(value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
     frames: u32,
-    /// Print JSON
-    #[arg(long)]
-    json: bool,
     #[command(flatten)]
-    flags: SceneFlags,
+    subject: Subject,
 }
 
 #[derive(Serialize)]
@@ -52,17 +46,17 @@ struct Report {
 
 impl Bench {
     pub fn run(&self, console: &Console) -> Result<(), Failure> {
-        let loaded = self.flags.open(&self.input)?;
-        console.warn(&loaded.warnings)?;
-        let (scene, look) = (&loaded.scene, self.flags.look());
+        let loaded = self.subject.open(console)?;
+        let input = &self.subject.input;
+        let (scene, look) = (&loaded.scene, self.subject.flags.look());
         let (mut renderer, mut frame) = (Renderer::new(), Frame::default());
         let mut time_frame = |renderer: &mut Renderer| {
             let start = Instant::now();
             let drawn = renderer.render_into(scene, &look, &mut frame);
-            drawn.map(|()| start.elapsed()).map_err(|error| Failure::about(&self.input, error))
+            drawn.map(|()| start.elapsed()).map_err(|error| Failure::about(input, error))
         };
         time_frame(&mut renderer)?;
-        console.warn(blank::warning(&self.input, scene, renderer.stats()))?;
+        console.warn(blank::warning(input, scene, renderer.stats()))?;
 
         let (mut frames, mut stages) = (Vec::new(), Vec::new());
         for _ in 0..self.frames {
@@ -86,8 +80,7 @@ impl Bench {
             triangles_drawn: stats.triangles_drawn,
             fragments_shaded: stats.fragments_shaded,
         };
-        let text = if self.json { serde_json::to_string_pretty(&report)? } else { report.text() };
-        console::print(&text)
+        self.subject.print(&report, Report::text)
     }
 }
 

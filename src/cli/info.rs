@@ -1,24 +1,18 @@
 //! `halfway info`.
 
 use std::collections::HashSet;
-use std::path::PathBuf;
 
 use halfway::load::Loaded;
 use halfway::scene::{Material, View};
 use serde::Serialize;
 
-use super::console::{self, Console, Failure};
-use super::flags::SceneFlags;
+use super::console::{Console, Failure};
+use super::report::Subject;
 
 #[derive(clap::Args)]
 pub struct Info {
-    /// A scene file (.toml) or a model
-    input: PathBuf,
-    /// Print JSON
-    #[arg(long)]
-    json: bool,
     #[command(flatten)]
-    flags: SceneFlags,
+    subject: Subject,
 }
 
 #[derive(Serialize)]
@@ -65,12 +59,11 @@ struct TextureSize {
 
 impl Info {
     pub fn run(&self, console: &Console) -> Result<(), Failure> {
-        let loaded = self.flags.open(&self.input)?;
-        console.warn(&loaded.warnings)?;
-        let view = loaded.scene.view().map_err(|error| Failure::about(&self.input, error))?;
+        let loaded = self.subject.open(console)?;
+        let input = &self.subject.input;
+        let view = loaded.scene.view().map_err(|error| Failure::about(input, error))?;
         let report = Report::new(&loaded, &view);
-        let text = if self.json { serde_json::to_string_pretty(&report)? } else { report.text() };
-        console::print(&text)
+        self.subject.print(&report, Report::text)
     }
 }
 

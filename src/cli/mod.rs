@@ -7,6 +7,7 @@ mod destination;
 mod flags;
 mod info;
 mod render;
+mod report;
 mod values;
 
 use std::process::ExitCode;

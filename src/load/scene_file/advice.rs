@@ -55,7 +55,9 @@ pub(super) fn on_syntax(line: &str) -> Option<&'static str> {
     let is_decimal_comma = |w: &[u8]| matches!(w, [b'0'..=b'9', b',', b'0'..=b'9']);
     let is_bare_point =
         |w: &[u8]| matches!(w, [b' ' | b'=' | b'[' | b',' | b'-', b'.', b'0'..=b'9']);
-    Some(if line.contains(['“', '”', '‘', '’']) {
+    Some(if line.starts_with("```") {
+        "remove the Markdown fence around the scene"
+    } else if line.contains(['“', '”', '‘', '’']) {
         "use straight quotes: \""
     } else if line.contains(['\u{a0}', '\u{3000}', '\u{200b}', '\u{feff}']) {
         "the line has an unusual or invisible space; type it again"

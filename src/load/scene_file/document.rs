@@ -10,7 +10,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue, ValueDeserializer};
 
 use super::advice;
-use crate::load::{LoadError, LoadErrorKind, Warning};
+use crate::load::{LoadError, LoadErrorKind, Loader, Warning};
 use crate::scene::InvalidScene;
 
 pub(super) struct Document<'a> {
@@ -151,6 +151,9 @@ impl<'a> Place<'a> {
             None => message.trim_end().to_owned(),
         };
         let help = self.value.and_then(DeValue::as_str).and_then(|text| {
+            if self.name.ends_with(".shape") && Loader::is_model(Path::new(text)) {
+                return Some("a model file goes under the key `mesh`".to_owned());
+            }
             let needs_no_quotes = text.parse::<f64>().is_ok() || text.parse::<bool>().is_ok();
             advice::did_you_mean(text, &advice::names_in(&reason))
                 .or(needs_no_quotes.then(|| "leave out the quotes".to_owned()))
