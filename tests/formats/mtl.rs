@@ -29,6 +29,8 @@ fn values_are_read_in_any_spelling() {
 #[test]
 fn exporter_habits_are_understood() {
     assert_eq!(material("Kd 0 0 0\nmap_Kd my map.png").diffuse, None);
+    assert_eq!(material("Kd 0\nKs 0\nbump my map.png").diffuse, None);
+    assert_eq!(material("Kd 0\nKs 1\nbump my map.png").diffuse, Some(Vec3::ZERO));
     assert_eq!(material("Kd 0 0 0").diffuse, Some(Vec3::ZERO));
     assert_eq!(material("Ke 0 0 0\nmap_Ke my map.png").emissive, Vec3::ONE);
     assert_eq!(material("Ks 1 1 1\nNs 0").specular, Vec3::ZERO);

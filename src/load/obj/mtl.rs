@@ -7,6 +7,7 @@ use glam::DVec3;
 
 use super::map::MapStatement;
 use super::syntax::{self, Statements, quoted};
+use crate::load::error::printable;
 use crate::load::{LoadError, Loader, Warning};
 use crate::scene::{Color, Material, Shading, TextureMap};
 
@@ -15,6 +16,7 @@ use crate::scene::{Color, Material, Shading, TextureMap};
 const VALUES: [(&str, usize); 5] = [("Kd", 3), ("Ks", 3), ("Ke", 3), ("Ns", 1), ("illum", 1)];
 /// The texture statements, in the order of [`Maps`].
 const MAPS: [&str; 3] = ["map_Kd", "map_Ks", "map_Ke"];
+const RELIEF_MAPS: [&str; 3] = ["bump", "map_Bump", "norm"];
 /// A library with more faults than this is not worth listing them.
 const MAX_WARNINGS: usize = 5;
 
@@ -26,13 +28,15 @@ pub(super) struct Definition {
     pub name: String,
     pub library: Arc<Path>,
     pub maps: Maps<MapStatement>,
+    has_relief: bool,
     values: tobj::Material,
 }
 
 pub(super) fn read(loader: &mut Loader, path: &Path) -> Result<Vec<Definition>, LoadError> {
     let text = loader.read_text(path)?;
     let mut clean = String::new();
-    let mut named: Vec<(String, Maps<MapStatement>)> = Vec::new();
+    let library = Arc::<Path>::from(path);
+    let mut definitions = Vec::new();
     let mut faults = Vec::new();
     for (line, statement) in Statements::new(text.as_bytes()) {
         let (keyword, rest) = syntax::split_word(&statement);
@@ -40,7 +44,13 @@ pub(super) fn read(loader: &mut Loader, path: &Path) -> Result<Vec<Definition>, 
         if is("newmtl") {
             // The real name is kept aside: tobj refuses an empty one.
             clean += "newmtl _\n";
-            named.push((syntax::name(rest), Maps::default()));
+            definitions.push(Definition {
+                name: syntax::name(rest),
+                library: Arc::clone(&library),
+                maps: Maps::default(),
+                has_relief: false,
+                values: tobj::Material::default(),
+            });
         } else if let Some(&(keyword, count)) = VALUES.iter().find(|(known, _)| is(known)) {
             match numbers(rest, count) {
                 Some(numbers) if keyword == "illum" => {
@@ -53,11 +63,13 @@ pub(super) fn read(loader: &mut Loader, path: &Path) -> Result<Vec<Definition>, 
                 None if faults.len() < MAX_WARNINGS => faults.push((line, quoted(&statement))),
                 None => {}
             }
-        } else if let (Some(kind), Some((_, maps))) =
-            (MAPS.into_iter().position(is), named.last_mut())
-        {
-            let map = MapStatement::parse(line, &syntax::name(rest));
-            maps[kind] = Some(map).filter(|map| !matches!(&*map.file, "" | "." | "\"\""));
+        } else if let Some(definition) = definitions.last_mut() {
+            definition.has_relief |= RELIEF_MAPS.into_iter().any(is);
+            if let Some(kind) = MAPS.into_iter().position(is) {
+                let map = MapStatement::parse(line, &syntax::name(rest));
+                definition.maps[kind] =
+                    Some(map).filter(|map| !matches!(&*map.file, "" | "." | "\"\""));
+            }
         }
     }
     for (line, statement) in faults {
@@ -67,10 +79,8 @@ pub(super) fn read(loader: &mut Loader, path: &Path) -> Result<Vec<Definition>, 
 
     let (materials, _) = tobj::load_mtl_buf(&mut clean.as_bytes())
         .map_err(|error| LoadError::invalid(path, error))?;
-    let library = Arc::<Path>::from(path);
-    let define =
-        |((name, maps), values)| Definition { name, library: library.clone(), maps, values };
-    Ok(named.into_iter().zip(materials).map(define).collect())
+    let complete = |(definition, values)| Definition { values, ..definition };
+    Ok(definitions.into_iter().zip(materials).map(complete).collect())
 }
 
 /// `count` numbers, none below 0. One number alone stands for all.
@@ -97,12 +107,14 @@ impl Definition {
             color(value, map.is_some()).unwrap_or(Color::splat(f32::from(map.is_some())))
         };
         let [names_diffuse_map, ..] = self.maps.each_ref().map(Option::is_some);
+        // Relief cannot show on a surface that reflects nothing, so that black is not meant either.
+        let is_blank_relief = self.has_relief && color(values.specular, true).is_none();
         // `Ns 0` means a rough surface, but by the formula it is a highlight over everything.
         let shininess = values.shininess.map(|shininess| shininess as f32);
         let is_matte = shininess == Some(0.0) || matches!(values.illumination_model, Some(0 | 1));
         Material {
-            name: crate::load::error::printable(&self.name),
-            diffuse: color(values.diffuse, names_diffuse_map),
+            name: printable(&self.name),
+            diffuse: color(values.diffuse, names_diffuse_map || is_blank_relief),
             specular: if is_matte { Color::ZERO } else { factor(values.specular, &specular_map) },
             shininess: shininess.filter(|&n| n > 0.0).unwrap_or(Material::DEFAULT.shininess),
             emissive: factor(values.emissive, &emissive_map),
