@@ -7,4 +7,4 @@ pub mod scene;
 mod simd;
 
 pub use glam;
-pub use render::{Frame, Look, RenderError, Renderer, SimdLevel, Stats};
+pub use render::{Frame, Look, RenderError, Renderer, SimdLevel, Stats, Term};

@@ -3,17 +3,50 @@
 use crate::scene::{InvalidScene, Shading, require_amount};
 
 /// Overrides for the way a whole scene is shaded. The default changes nothing.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Look {
     /// Replaces the shading model of every object.
     pub shading: Option<Shading>,
     /// Replaces the shininess of every material.
     pub shininess: Option<f32>,
+    /// Multiplies every shininess, also one set by [`Self::shininess`].
+    pub shininess_factor: f32,
+    /// Shows one term of the lighting alone.
+    pub term: Option<Term>,
+}
+
+/// One of the three terms whose sum is a surface's colour.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Term {
+    /// What needs no light source: ambient and emissive light, and all of an unlit surface.
+    Ambient,
+    /// Light that is scattered evenly.
+    Diffuse,
+    /// The highlights.
+    Specular,
+}
+
+impl Default for Look {
+    fn default() -> Self {
+        Self { shading: None, shininess: None, shininess_factor: 1.0, term: None }
+    }
 }
 
 impl Look {
     pub(super) fn validate(&self) -> Result<(), InvalidScene> {
-        require_amount(self.shininess.unwrap_or_default(), "shininess")
+        require_amount(self.shininess.unwrap_or_default(), "shininess")?;
+        require_amount(self.shininess_factor, "shininess_factor")
+    }
+
+    /// The exponent that a material with this shininess is drawn with.
+    pub(super) fn exponent(&self, shininess: f32) -> f32 {
+        (self.shininess.unwrap_or(shininess) * self.shininess_factor).min(f32::MAX)
+    }
+
+    /// 1 if the term is shown, and 0 if not.
+    pub(super) fn weight_of(&self, term: Term) -> f32 {
+        f32::from(self.term.is_none_or(|shown| shown == term))
     }
 }

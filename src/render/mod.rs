@@ -16,7 +16,7 @@ mod tile;
 use std::fmt;
 
 pub use frame::Frame;
-pub use look::Look;
+pub use look::{Look, Term};
 pub use stats::Stats;
 
 use crate::scene::{InvalidScene, Scene};
@@ -90,6 +90,20 @@ impl Renderer {
         frame: &mut Frame,
     ) -> Result<(), RenderError> {
         self.stats = self.pipeline.render(scene, &[*look], std::slice::from_mut(frame))?;
+        Ok(())
+    }
+
+    /// Draws one frame for each look, doing the geometry only once.
+    ///
+    /// `frames` is resized to match, and each is what [`Self::render_into`] gives for its look.
+    pub fn render_looks(
+        &mut self,
+        scene: &Scene,
+        looks: &[Look],
+        frames: &mut Vec<Frame>,
+    ) -> Result<(), RenderError> {
+        frames.resize_with(looks.len(), Frame::default);
+        self.stats = self.pipeline.render(scene, looks, frames)?;
         Ok(())
     }
 }

@@ -77,8 +77,8 @@ impl<S: Simd> Pipeline<S> {
         let pictures =
             frames.iter_mut().map(|f| f.reshape(&scene.image)).collect::<Result<_, _>>()?;
         self.workers.resize_with(rayon::current_num_threads(), || Mutex::new(Worker::new()));
-        let mut stats =
-            Stats { triangles: scene.triangle_count(), prepare: clock.lap(), ..Stats::default() };
+        let mut stats = Stats::default();
+        (stats.triangles, stats.prepare) = (scene.triangle_count(), clock.lap());
 
         stats.bin = self.bins.fill(&instances);
 
@@ -117,9 +117,9 @@ impl<S: Simd> Worker<S> {
         stats.triangles_drawn += visibility.rasterize(tile, bins, instances);
         stats.raster += clock.lap();
 
-        for (palette, window) in palettes.iter().zip(windows) {
+        for (look, (palette, window)) in palettes.iter().zip(windows).enumerate() {
             stats.fragments_shaded += shader.shade(tile, visibility, palette);
-            stats.shade += clock.lap();
+            stats.add_shading(look, clock.lap());
 
             shader.resolve(palette, window);
             stats.resolve += clock.lap();

@@ -2,6 +2,8 @@
 
 use std::time::{Duration, Instant};
 
+use super::canvas::PerPicture;
+
 /// What a frame cost. Times are summed over all threads, except where noted.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -22,6 +24,7 @@ pub struct Stats {
     pub shade: Duration,
     /// Averaging the pixels on edges, and writing tiles to the frame.
     pub resolve: Duration,
+    shade_by_look: PerPicture<Duration>,
 }
 
 impl Stats {
@@ -30,12 +33,25 @@ impl Stats {
         self.triangles.saturating_sub(self.triangles_drawn)
     }
 
+    /// The share of [`Self::shade`] of each look that was drawn.
+    pub fn shade_by_look(&self) -> &[Duration] {
+        &self.shade_by_look
+    }
+
+    pub(super) fn add_shading(&mut self, look: usize, time: Duration) {
+        self.shade_by_look.resize(self.shade_by_look.len().max(look + 1), Duration::ZERO);
+        self.shade_by_look[look] += time;
+        self.shade += time;
+    }
+
     /// Adds what one thread has counted.
     pub(super) fn add_work(&mut self, work: &Self) {
         self.triangles_drawn += work.triangles_drawn;
         self.fragments_shaded += work.fragments_shaded;
         self.raster += work.raster;
-        self.shade += work.shade;
+        for (look, &time) in work.shade_by_look.iter().enumerate() {
+            self.add_shading(look, time);
+        }
         self.resolve += work.resolve;
     }
 }

@@ -139,7 +139,7 @@ fn sort_spatially(entries: &mut [Entry]) {
         return;
     }
     // A few dozen centres show the longest axis well enough.
-    let probes = entries.iter().step_by(entries.len() / 32 | 1);
+    let probes = entries.iter().step_by((entries.len() / 32) | 1);
     let bounds = LocalBox::around(probes.map(|entry| entry.centre.into()));
     let axis = (bounds.max - bounds.min).max_position();
     let middle = entries.len().div_ceil(CLUSTER_SIZE) / 2 * CLUSTER_SIZE;

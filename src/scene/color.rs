@@ -24,6 +24,14 @@ impl Gamma {
         }
     }
 
+    /// The linear colour that `#rrggbb` stands for, or `None` if the text has another form.
+    pub fn decode_hex(self, text: &str) -> Option<Color> {
+        let is_hex = |digits: &&str| digits.bytes().all(|digit| digit.is_ascii_hexdigit());
+        let digits = text.strip_prefix('#').filter(|digits| digits.len() == 6).filter(is_hex)?;
+        let [_, rgb @ ..] = u32::from_str_radix(digits, 16).ok()?.to_be_bytes();
+        Some(rgb.map(|byte| self.decode(f32::from(byte) / 255.0)).into())
+    }
+
     /// Linear light in `[0, 1]` as a stored value.
     pub fn encode(self, linear: f32) -> f32 {
         match self {

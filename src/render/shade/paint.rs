@@ -7,8 +7,8 @@ use glam::Vec3;
 use super::highlight::{Exponent, Highlight};
 use super::lighting::Lighting;
 use super::sampler::Sampler;
-use crate::render::Look;
 use crate::render::geometry::{Instance, Instances};
+use crate::render::{Look, Term};
 use crate::scene::pyramid::Content;
 use crate::scene::{Color, ImageSettings, Scene, Shading, TextureMap, View};
 
@@ -102,6 +102,10 @@ impl<'a> Paint<'a> {
             _ => (material.emissive, scene.ambient * material.ambient.unwrap_or(diffuse)),
         };
         let specular = material.specular * if material.tint_specular { diffuse } else { Vec3::ONE };
+        let [emissive, ambient] =
+            [emissive, ambient].map(|color| color * look.weight_of(Term::Ambient));
+        let (diffuse, specular) =
+            (diffuse * look.weight_of(Term::Diffuse), specular * look.weight_of(Term::Specular));
         let highlight = if specular == Color::ZERO { Highlight::None } else { highlight };
 
         // Planes are numbered in the order in which `planes::set_up` makes them.
@@ -123,7 +127,7 @@ impl<'a> Paint<'a> {
         Self {
             lit,
             highlight,
-            shininess: Exponent::new(look.shininess.unwrap_or(material.shininess)),
+            shininess: Exponent::new(look.exponent(material.shininess)),
             emissive,
             ambient,
             diffuse,
