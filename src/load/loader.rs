@@ -31,6 +31,11 @@ impl Loader {
         }
     }
 
+    /// Whether `path` is named like a model file.
+    pub fn is_model(path: &Path) -> bool {
+        Format::of(path).is_some()
+    }
+
     pub fn model(&mut self, path: &Path) -> Result<Arc<Model>, LoadError> {
         let identity = self.files.identify(path)?;
         if let Some(model) = self.models.get(&identity) {
