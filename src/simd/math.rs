@@ -39,7 +39,7 @@ impl<S: Simd> F32<S> {
         let x = self.max(-60.0);
         let whole = x.round_to_int();
         let f = x - whole.to_float();
-        let power = f.polynomial([1.0, 0.693_136_87, 0.240_232_53, 0.055_837_29, 0.009_618_111]);
+        let power = f.polynomial([1.0, 0.693_136_9, 0.240_232_53, 0.055_837_29, 0.009_618_111]);
         (power.to_bits() + (whole << MANTISSA_BITS)).to_float_bits()
     }
 
