@@ -19,6 +19,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     for (name, text) in [
         ("arch.obj", arch()),
         ("knot.obj", knot()),
+        ("rainbow.obj", rainbow()),
         ("vase.obj", vase()),
         ("vase.mtl", VASE_MTL.into()),
     ] {
@@ -26,6 +27,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     }
     for (name, image) in [
         ("checker.png", paint(8, 8, checker)),
+        ("planks.png", paint(256, 256, planks)),
         ("sky.png", paint(2100, 700, sky)),
         ("tiles.png", paint(384, 384, tiles)),
         ("vase.png", paint(128, 512, vase_pattern)),
@@ -73,6 +75,22 @@ fn knot() -> String {
     };
     let name = |side: usize, ring: usize| (ring % RINGS * SIDES + side % SIDES + 1).to_string();
     cells(SIDES, RINGS).map(vertex).collect::<String>() + &quads(SIDES, RINGS, name)
+}
+
+/// A unit sphere whose vertices are red towards +X, green towards +Y and blue towards +Z.
+fn rainbow() -> String {
+    const SIDES: usize = 48;
+    const RINGS: usize = 24;
+    let vertex = |(side, ring): (usize, usize)| {
+        let up = DVec2::from_angle(PI * (ring as f64 / RINGS as f64 - 0.5));
+        let around = DVec2::from_angle(TAU * side as f64 / SIDES as f64) * up.x;
+        let position = dvec3(around.y, up.y, around.x);
+        let tint = (position + 1.0).powf(5.0);
+        let color = tint / tint.max_element();
+        record("v", [position.to_array(), color.to_array()].as_flattened())
+    };
+    let name = |side: usize, ring: usize| (ring * SIDES + side % SIDES + 1).to_string();
+    cells(SIDES, RINGS + 1).map(vertex).collect::<String>() + &quads(SIDES, RINGS, name)
 }
 
 /// A vase about 2 high that stands on the origin. Its texture repeats eight times around.
@@ -165,6 +183,16 @@ fn checker(uv: DVec2) -> DVec3 {
         sum if sum % 2 == 0 => 0x1d3557,
         _ => 0xf1ead8,
     })
+}
+
+/// Five floorboards that run along v, each in its own shade and with a faint grain.
+fn planks(uv: DVec2) -> DVec3 {
+    const SHADES: [f64; 5] = [0.93, 1.05, 1.0, 0.88, 1.08];
+    let (board, across) = ((uv.x * 5.0).floor(), (uv.x * 5.0).fract());
+    let wander = 0.05 * (TAU * (uv.y + 0.37 * board)).sin() * (TAU * across).sin();
+    let grain = [3.0, 7.0].map(|lines| (TAU * lines * (across + wander) + 2.0 * board).sin());
+    let joint = if (0.02..0.98).contains(&across) { 1.0 } else { 0.55 };
+    hex(0xa8703c) * SHADES[board as usize] * joint * (1.0 + 0.025 * (grain[0] + grain[1]))
 }
 
 /// Dusk from the horizon up, with stars and a new moon. It is three times as wide as high.

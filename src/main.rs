@@ -1,6 +1,7 @@
 //! The `halfway` command.
 
 mod cli;
+mod compare;
 mod lettering;
 
 fn main() -> std::process::ExitCode {

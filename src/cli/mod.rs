@@ -2,6 +2,7 @@
 
 mod bench;
 mod blank;
+mod compare;
 mod console;
 mod destination;
 mod flags;
@@ -20,6 +21,7 @@ const EXAMPLES: &str = "\
 Examples:
   halfway render scene.toml                   writes output/scene.png
   halfway render model.obj --size 800x600 --background transparent -o model.png
+  halfway compare scene.toml --diff           Phong beside Blinn-Phong
   halfway info model.obj --json";
 
 /// Renders scenes and models to PNG on the CPU.
@@ -40,6 +42,8 @@ struct Arguments {
 enum Command {
     /// Render scene files or models to PNG
     Render(render::Render),
+    /// Put shading models side by side in one PNG, and measure how they differ
+    Compare(compare::Compare),
     /// List the triangles, bounds, materials and textures of a scene or model
     Info(info::Info),
     /// Time the drawing of a frame, without loading and saving
@@ -51,6 +55,7 @@ pub fn run() -> ExitCode {
     let Arguments { command, threads, console } = Arguments::parse();
     let outcome = start_threads(threads).and_then(|()| match command {
         Command::Render(render) => render.run(&console),
+        Command::Compare(compare) => compare.run(&console),
         Command::Info(info) => info.run(&console),
         Command::Bench(bench) => bench.run(&console),
     });

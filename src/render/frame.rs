@@ -16,6 +16,21 @@ pub struct Frame {
 }
 
 impl Frame {
+    /// A picture made elsewhere, from bytes laid out like [`pixels`](Self::pixels).
+    ///
+    /// Gives `None` unless there are four bytes for each pixel, and each side is from 1 to
+    /// [`ImageSettings::MAX_SIDE`].
+    pub fn from_pixels(width: u32, height: u32, bytes: Vec<u8>) -> Option<Self> {
+        let is_side = |side| (1..=ImageSettings::MAX_SIDE).contains(&side);
+        let count = 4 * u128::from(width) * u128::from(height);
+        (is_side(width) && is_side(height) && bytes.len() as u128 == count).then(|| {
+            let pixels: Vec<Pixel> = bytemuck::try_cast_vec(bytes)
+                .unwrap_or_else(|(_, bytes)| bytes.as_chunks().0.to_vec());
+            let is_opaque = pixels.iter().all(|&[.., alpha]| alpha == u8::MAX);
+            Self { width, height, is_opaque, pixels }
+        })
+    }
+
     /// Width in pixels.
     pub fn width(&self) -> u32 {
         self.width
@@ -26,7 +41,7 @@ impl Frame {
         self.height
     }
 
-    /// Whether the background was a colour, so that every alpha is 255.
+    /// Whether every alpha is known to be 255, as when the background was a colour.
     pub fn is_opaque(&self) -> bool {
         self.is_opaque
     }

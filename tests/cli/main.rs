@@ -1,9 +1,11 @@
 //! The real binary, end to end.
 
+mod compare;
 mod flags;
 mod messages;
 mod output;
 mod reports;
+mod shading_models;
 
 use std::fs;
 use std::path::PathBuf;

@@ -1,0 +1,141 @@
+//! The flags that choose what a sheet shows, and the rules for combining them.
+
+use clap::{ArgAction, ArgMatches, Args, Command, FromArgMatches};
+use halfway::Look;
+use halfway::scene::Shading;
+
+use crate::cli::console::Failure;
+use crate::cli::flags::SceneFlags;
+use crate::compare::{Axis, Columns, Request};
+
+const MOST_PANELS: usize = 256;
+const PAIR: [Shading; 2] = [Shading::Phong, Shading::BlinnPhong];
+
+#[derive(Args)]
+#[command(next_help_heading = "Sheet")]
+pub struct Choice {
+    /// A grid with a row for each model and a column for each of these exponents
+    #[arg(long, value_name = "N,...", value_delimiter = ',', value_parser = shininess)]
+    #[arg(allow_negative_numbers = true)]
+    shininess: Vec<f32>,
+    /// A grid with a row for each model: ambient, diffuse, specular and their sum
+    #[arg(long)]
+    terms: bool,
+    /// Add heat maps of the difference from the first panel; in a grid, from the first row
+    #[arg(long)]
+    diff: bool,
+    /// One picture, with the first model on the left and the second on the right
+    #[arg(long, conflicts_with = "terms")]
+    split: bool,
+    /// Add a chart of the brightness along the row or column through the highlight
+    #[arg(long, value_name = "LINE", num_args = 0..=1, require_equals = true)]
+    #[arg(default_missing_value = "auto")]
+    plot: Option<Axis>,
+    /// Find the factor on Phong's exponent that makes Blinn-Phong look most like Phong
+    #[arg(long = "match")]
+    matched: bool,
+    #[command(flatten)]
+    overrides: Overrides,
+}
+
+impl Choice {
+    pub fn scene_flags(&self) -> &SceneFlags {
+        &self.overrides.flags
+    }
+
+    pub fn request(&self) -> Result<Request, Failure> {
+        let mut models = self.overrides.models.clone();
+        if models.is_empty() {
+            models.extend(PAIR.map(|shading| with_shading(Look::default(), shading)));
+        }
+        let columns = self.columns(&mut models)?;
+        if self.matched {
+            models = pair_to_match(&models)?;
+        }
+        let Self { matched, split, diff, plot, .. } = *self;
+        let request = Request { models, columns, matched, split, diff, plot };
+        match request.panel_count() {
+            count if count > MOST_PANELS => {
+                usage(&format!("that makes {count} panels, and the limit is {MOST_PANELS}"))
+            }
+            count if split && count != 2 => {
+                usage(&format!("--split needs two panels, not {count}"))
+            }
+            1 if diff => usage("--diff needs at least two panels"),
+            _ => Ok(request),
+        }
+    }
+
+    /// A single shininess makes no grid: it goes to the models.
+    fn columns(&self, models: &mut [Look]) -> Result<Columns, Failure> {
+        if !self.shininess.is_empty() && models.iter().any(|model| model.shininess.is_some()) {
+            return usage("give the shininess in --shading or in --shininess, not in both");
+        }
+        match self.shininess[..] {
+            [] => {}
+            [value] => models.iter_mut().for_each(|model| model.shininess = Some(value)),
+            _ if self.terms => return usage("--terms goes with only one value of --shininess"),
+            _ if self.matched => return usage("--match goes with only one value of --shininess"),
+            _ => return Ok(Columns::Shininess(self.shininess.clone())),
+        }
+        Ok(if self.terms { Columns::Terms } else { Columns::Models })
+    }
+}
+
+/// Phong, and Blinn-Phong with the same shininess.
+fn pair_to_match(models: &[Look]) -> Result<Vec<Look>, Failure> {
+    let pair = PAIR.map(|shading| with_shading(models[0], shading));
+    let open_ended = [pair[0], with_shading(Look::default(), Shading::BlinnPhong)];
+    if pair.starts_with(models) || models == open_ended {
+        return Ok(pair.to_vec());
+    }
+    usage("--match fits blinn-phong to phong; --shading can only set where it starts, as phong:8")
+}
+
+fn with_shading(mut look: Look, shading: Shading) -> Look {
+    look.shading = Some(shading);
+    look
+}
+
+fn usage<T>(message: &str) -> Result<T, Failure> {
+    Err(Failure::Usage(message.to_owned()))
+}
+
+fn shininess(text: &str) -> Result<f32, &'static str> {
+    let value = text.trim().parse().ok().filter(|value| (0.0..=f32::MAX).contains(value));
+    value.ok_or("give numbers from 0 up, such as 2,8,32")
+}
+
+/// The flags of every command, except that `--shading` takes a list.
+struct Overrides {
+    models: Vec<Look>,
+    flags: SceneFlags,
+}
+
+impl Args for Overrides {
+    fn augment_args(command: Command) -> Command {
+        let help = "The panels: blinn-phong, phong, gouraud, flat, lambert or unlit; phong:8 also \
+                    sets every shininess [default: phong,blinn-phong]";
+        SceneFlags::augment_args(command)
+            .mut_arg("size", |size| size.help("Size of one panel in pixels"))
+            .mut_arg("shading", |shading| {
+                let list = shading.action(ArgAction::Append).value_delimiter(',');
+                list.value_name("MODEL[:SHININESS],...").help(help).help_heading("Sheet")
+            })
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+impl FromArgMatches for Overrides {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let models = matches.get_many("shading").into_iter().flatten().copied().collect();
+        Ok(Self { models, flags: SceneFlags::from_arg_matches(matches)? })
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        Self::from_arg_matches(matches).map(|overrides| *self = overrides)
+    }
+}

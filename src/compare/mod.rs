@@ -1,0 +1,106 @@
+//! One scene under several shading models: a labelled sheet, and numbers for the differences.
+//!
+//! `plan` decides the panels and `layout` their places, so a sheet that is too large is refused
+//! before anything is drawn. The renderer then draws all panels in one pass over the geometry.
+
+mod canvas;
+mod chart;
+mod heat;
+mod layout;
+mod matching;
+mod metrics;
+mod plan;
+mod profile;
+mod sheet;
+
+use std::time::Duration;
+
+use halfway::scene::Scene;
+use halfway::{Frame, RenderError, Renderer};
+
+pub use canvas::Rect;
+pub use matching::Match;
+pub use metrics::Difference;
+pub use plan::{Columns, Panel, Request, term_name};
+pub use profile::{Axis, Line};
+
+use layout::Layout;
+use plan::Plan;
+
+/// A finished sheet, and what is on it.
+pub struct Comparison {
+    pub sheet: Frame,
+    /// Row by row.
+    pub panels: Vec<Measured>,
+    pub matched: Option<Match>,
+    /// The line of pixels that the chart follows, and the place of the chart.
+    pub plot: Option<(Line, Rect)>,
+}
+
+/// A panel with its place on the sheet and its numbers.
+pub struct Measured {
+    pub panel: Panel,
+    pub rect: Rect,
+    pub heat_map: Option<Rect>,
+    /// From the panel's reference, if it has one.
+    pub difference: Option<Difference>,
+    /// Summed over the threads.
+    pub shading_time: Duration,
+    /// The brightness along the plotted line.
+    pub profile: Option<Vec<f32>>,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum CompareError {
+    #[error(transparent)]
+    Render(#[from] RenderError),
+    #[error(
+        "a sheet of {width}x{height} pixels is too large (the limit is {} million pixels, and {} \
+         on a side); ask for fewer panels, or for smaller ones with --size",
+        layout::MAX_PIXELS / 1_000_000,
+        layout::MAX_SIDE
+    )]
+    TooLarge { width: i64, height: i64 },
+    #[error("there is nothing to match: no highlight in view changes with the shininess")]
+    NoHighlight,
+}
+
+/// Draws the sheet. Afterwards the renderer's statistics are those of the panels.
+pub fn compare(
+    renderer: &mut Renderer,
+    scene: &Scene,
+    request: &Request,
+) -> Result<Comparison, CompareError> {
+    let arrange = |factor| {
+        let plan = Plan::new(request, scene, factor);
+        Layout::new(&plan, request, &scene.image).map(|layout| (plan, layout))
+    };
+    let (mut plan, mut layout) = arrange(None)?;
+    let first = request.models[0];
+    let matched = request.matched.then(|| matching::search(renderer, scene, first)).transpose()?;
+    if let Some(Match { factor, .. }) = matched {
+        (plan, layout) = arrange(Some(factor))?;
+    }
+
+    let mut looks: Vec<_> = plan.panels.iter().map(|panel| panel.look).collect();
+    if request.plot.is_some() {
+        looks.extend(profile::highlight_looks(looks[0]));
+    }
+    let mut frames = Vec::new();
+    renderer.render_looks(scene, &looks, &mut frames)?;
+    let (frames, highlight) = frames.split_at(plan.panels.len());
+    let line = request.plot.map(|axis| Line::through_highlight(highlight, frames, axis));
+
+    let times = renderer.stats().shade_by_look();
+    let panels = plan.panels.into_iter().enumerate().map(|(i, panel)| Measured {
+        rect: layout.panels[i],
+        heat_map: layout.heat_maps[i],
+        difference: panel.reference.map(|other| Difference::between(&frames[i], &frames[other])),
+        shading_time: times.get(i).copied().unwrap_or_default(),
+        profile: line.map(|line| line.brightness(&frames[i])),
+        panel,
+    });
+    let panels: Vec<_> = panels.collect();
+    let sheet = sheet::draw(&layout, &panels, frames, line)?;
+    Ok(Comparison { sheet, panels, matched, plot: line.zip(layout.chart) })
+}

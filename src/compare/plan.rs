@@ -1,0 +1,173 @@
+//! Which panels a sheet has, and what they are called.
+
+use halfway::scene::{Scene, Shading};
+use halfway::{Look, Term};
+
+use super::Axis;
+
+/// A longer list of models is wrapped, so that its panels stay large.
+const MOST_MODELS_IN_A_ROW: usize = 4;
+const TERMS: [Option<Term>; 4] =
+    [Some(Term::Ambient), Some(Term::Diffuse), Some(Term::Specular), None];
+
+/// What a sheet is to show.
+pub struct Request {
+    /// At least one.
+    pub models: Vec<Look>,
+    pub columns: Columns,
+    /// Fits the shininess of the second model, Blinn-Phong, to the first, Phong.
+    pub matched: bool,
+    /// Shows two panels as the halves of one picture.
+    pub split: bool,
+    pub diff: bool,
+    pub plot: Option<Axis>,
+}
+
+/// What changes along a row. Unless that is the model, each model has a row.
+pub enum Columns {
+    Models,
+    Shininess(Vec<f32>),
+    Terms,
+}
+
+pub struct Plan {
+    /// Row by row.
+    pub panels: Vec<Panel>,
+    pub columns: usize,
+}
+
+pub struct Panel {
+    pub look: Look,
+    /// The exponent that is drawn, if all materials have the same.
+    pub shininess: Option<f32>,
+    pub caption: Caption,
+    /// The panel that this one is measured against: the first, or in a grid the first of its column.
+    pub reference: Option<usize>,
+    /// In a grid of several rows, the row and the column. In a list, 0 and the place in it.
+    pub place: (usize, usize),
+}
+
+/// A label in two parts, which go on two lines if one is too short.
+#[derive(Clone)]
+pub struct Caption {
+    pub name: String,
+    pub detail: String,
+}
+
+impl Request {
+    pub fn panel_count(&self) -> usize {
+        self.models.len() * self.panels_per_model()
+    }
+
+    fn panels_per_model(&self) -> usize {
+        match &self.columns {
+            Columns::Models => 1,
+            Columns::Shininess(values) => values.len(),
+            Columns::Terms => TERMS.len(),
+        }
+    }
+}
+
+impl Plan {
+    /// `factor` multiplies the shininess of the second model.
+    pub fn new(request: &Request, scene: &Scene, factor: Option<f32>) -> Self {
+        let (count, per_model) = (request.panel_count(), request.panels_per_model());
+        let is_list = matches!(request.columns, Columns::Models);
+        let is_grid = !is_list && request.models.len() > 1;
+        let period = if is_grid { per_model } else { count };
+        let shared_shininess = shared_shininess(scene);
+
+        let panel = |index: usize| {
+            let (model, column) = (index / per_model, index % per_model);
+            let mut look = request.models[model];
+            look.shininess_factor = factor.filter(|_| model == 1).unwrap_or(1.0);
+            match &request.columns {
+                Columns::Models => {}
+                Columns::Shininess(values) => look.shininess = Some(values[column]),
+                Columns::Terms => look.term = TERMS[column],
+            }
+            let shininess =
+                look.shininess.or(shared_shininess).map(|value| value * look.shininess_factor);
+            let reference = if is_grid { column } else { 0 };
+            Panel {
+                look,
+                shininess,
+                caption: Caption::new(&look, shininess, &request.columns),
+                reference: (reference != index).then_some(reference),
+                place: (index / period, index % period),
+            }
+        };
+        let columns =
+            if is_list { count.div_ceil(count.div_ceil(MOST_MODELS_IN_A_ROW)) } else { per_model };
+        Self { panels: (0..count).map(panel).collect(), columns }
+    }
+}
+
+/// The shininess of the materials that have a highlight, if they agree on it.
+fn shared_shininess(scene: &Scene) -> Option<f32> {
+    let objects = scene.objects.iter();
+    let materials = objects.flat_map(|it| it.parts.iter().map(|part| it.material_of(part)));
+    let mut values = materials.filter(|it| it.specular.max_element() > 0.0).map(|it| it.shininess);
+    values.next().filter(|&first| values.all(|value| value == first))
+}
+
+impl Caption {
+    fn new(look: &Look, shininess: Option<f32>, columns: &Columns) -> Self {
+        let model = look.shading.unwrap_or_default();
+        let shines = !matches!(model, Shading::Lambert | Shading::Unlit)
+            && look.term.is_none_or(|term| term == Term::Specular);
+        let factor = look.shininess_factor;
+        let term = matches!(columns, Columns::Terms).then(|| term_name(look.term).to_owned());
+        let was_chosen = look.shininess.is_some() || factor != 1.0;
+        let exponent = match shininess {
+            _ if !shines || (term.is_some() && !was_chosen) => None,
+            Some(value) if factor == 1.0 => Some(format!("shininess {value}")),
+            Some(value) => Some(format!("shininess {} × {factor}", short(value / factor))),
+            None => (factor != 1.0).then(|| format!("shininess × {factor}")),
+        };
+        let details: Vec<_> = term.into_iter().chain(exponent).collect();
+        Self { name: capitalized(model.name()), detail: details.join(", ") }
+    }
+
+    /// The caption of the heat map between this panel and its reference.
+    pub fn against(&self, reference: &Self) -> Self {
+        if self.detail == reference.detail {
+            let name = format!("{} vs {}", self.name, reference.name);
+            Self { name, detail: self.detail.clone() }
+        } else {
+            Self { name: self.brief(), detail: format!("vs {}", reference.brief()) }
+        }
+    }
+
+    fn brief(&self) -> String {
+        format!("{} {}", self.name, self.detail.replace("shininess ", "")).trim_end().to_owned()
+    }
+
+    pub fn one_line(&self) -> String {
+        let separator = match self.detail.as_str() {
+            "" => "",
+            detail if detail.starts_with("vs ") => " ",
+            _ => ", ",
+        };
+        format!("{}{separator}{}", self.name, self.detail)
+    }
+}
+
+pub fn term_name(term: Option<Term>) -> &'static str {
+    match term {
+        Some(Term::Ambient) => "ambient",
+        Some(Term::Diffuse) => "diffuse",
+        Some(_) => "specular",
+        None => "sum",
+    }
+}
+
+/// Rounds to five significant digits, which hides the error of an `f32` operation.
+fn short(value: f32) -> f32 {
+    format!("{value:.4e}").parse().unwrap_or(value)
+}
+
+/// `blinn-phong` as `Blinn-Phong`.
+fn capitalized(name: &str) -> String {
+    name.split_inclusive('-').map(|word| word[..1].to_uppercase() + &word[1..]).collect()
+}
