@@ -82,3 +82,20 @@ impl fmt::Debug for Frame {
         write!(f, "Frame({}x{})", self.width, self.height)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::Frame;
+
+    #[test]
+    fn bytes_make_a_frame_only_if_they_fit_its_size() {
+        let mut bytes = Vec::with_capacity(9);
+        bytes.extend([1, 2, 3, 255, 5, 6, 7, 8]);
+        let frame = Frame::from_pixels(1, 2, bytes).unwrap();
+        assert_eq!((frame.pixel(0, 1), frame.is_opaque()), (Some([5, 6, 7, 8]), false));
+        assert!(Frame::from_pixels(1, 1, vec![255; 4]).unwrap().is_opaque());
+        for (width, height, length) in [(1, 1, 3), (1, 1, 8), (0, 0, 0), (u32::MAX, u32::MAX, 4)] {
+            assert_eq!(Frame::from_pixels(width, height, vec![0; length]), None);
+        }
+    }
+}
