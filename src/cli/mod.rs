@@ -10,6 +10,10 @@ mod info;
 mod render;
 mod report;
 mod values;
+#[cfg(feature = "window")]
+mod view;
+#[cfg(feature = "window")]
+mod watch;
 
 use std::process::ExitCode;
 
@@ -44,6 +48,9 @@ enum Command {
     Render(render::Render),
     /// Put shading models side by side in one PNG, and measure how they differ
     Compare(compare::Compare),
+    /// Show a scene or model in a window, and change its shading live
+    #[cfg(feature = "window")]
+    View(view::View),
     /// List the triangles, bounds, materials and textures of a scene or model
     Info(info::Info),
     /// Time the drawing of a frame, without loading and saving
@@ -56,6 +63,8 @@ pub fn run() -> ExitCode {
     let outcome = start_threads(threads).and_then(|()| match command {
         Command::Render(render) => render.run(&console),
         Command::Compare(compare) => compare.run(&console),
+        #[cfg(feature = "window")]
+        Command::View(view) => view.run(&console),
         Command::Info(info) => info.run(&console),
         Command::Bench(bench) => bench.run(&console),
     });

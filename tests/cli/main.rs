@@ -6,6 +6,8 @@ mod messages;
 mod output;
 mod reports;
 mod shading_models;
+#[cfg(all(feature = "window", target_os = "linux"))]
+mod view;
 
 use std::fs;
 use std::path::PathBuf;
