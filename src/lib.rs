@@ -7,4 +7,4 @@ pub mod scene;
 mod simd;
 
 pub use glam;
-pub use render::{Frame, Look, RenderError, Renderer, SimdLevel, Stats, Term};
+pub use render::{Buffer, Frame, Look, RenderError, Renderer, SimdLevel, Stats, Term};

@@ -68,13 +68,21 @@ impl Frame {
         let count = width as usize * height as usize;
         if self.pixels.len() != count {
             *self = Self::default();
-            self.pixels = bytemuck::try_zeroed_vec(count)
-                .map_err(|()| RenderError::OutOfMemory { width, height })?;
+            self.pixels = allocate(width, height)?;
         }
         (self.width, self.height) = (width, height);
         self.is_opaque = image.background != Background::Transparent;
         Ok(&mut self.pixels)
     }
+}
+
+/// Zeroed memory, which the system provides page by page as the threads first write to it.
+pub(super) fn allocate<T: bytemuck::Zeroable>(
+    width: u32,
+    height: u32,
+) -> Result<Vec<T>, RenderError> {
+    bytemuck::try_zeroed_vec(width as usize * height as usize)
+        .map_err(|()| RenderError::OutOfMemory { width, height })
 }
 
 impl fmt::Debug for Frame {

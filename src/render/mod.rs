@@ -7,21 +7,26 @@ mod canvas;
 mod frame;
 mod geometry;
 mod look;
+mod passes;
 mod pipeline;
 mod raster;
 mod shade;
+mod shadow;
 mod stats;
 mod tile;
+mod worker;
 
 use std::fmt;
 
 pub use frame::Frame;
 pub use look::{Look, Term};
+pub use passes::Buffer;
 pub use stats::Stats;
 
 use crate::scene::{InvalidScene, Scene};
 pub use crate::simd::SimdLevel;
-use pipeline::{AnyPipeline, NewPipeline};
+use pipeline::{AnyPipeline, NewPipeline, Request};
+use worker::Reading;
 
 /// Why a scene could not be rendered.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -89,8 +94,7 @@ impl Renderer {
         look: &Look,
         frame: &mut Frame,
     ) -> Result<(), RenderError> {
-        self.stats = self.pipeline.render(scene, &[*look], std::slice::from_mut(frame))?;
-        Ok(())
+        self.run(scene, Request::Pictures(&[*look], std::slice::from_mut(frame)))
     }
 
     /// Draws one frame for each look, doing the geometry only once.
@@ -103,7 +107,42 @@ impl Renderer {
         frames: &mut Vec<Frame>,
     ) -> Result<(), RenderError> {
         frames.resize_with(looks.len(), Frame::default);
-        self.stats = self.pipeline.render(scene, looks, frames)?;
+        self.run(scene, Request::Pictures(looks, frames))
+    }
+
+    /// The distance along the view axis in scene units, and infinity where nothing is.
+    ///
+    /// In this and the other passes, a pixel holds the nearest surface at its centre. That includes
+    /// glass, but not the ground, nor what a texture's alpha mostly clears away.
+    pub fn render_depth(&mut self, scene: &Scene) -> Result<Buffer<f32>, RenderError> {
+        self.render_numbers(scene, Reading::Depth)
+    }
+
+    /// Each pixel's object, counted from 1 in the scene's order, and 0 where nothing is.
+    pub fn render_ids(&mut self, scene: &Scene) -> Result<Buffer<u32>, RenderError> {
+        self.render_numbers(scene, Reading::ObjectId)
+    }
+
+    /// The world-space shading normal as `n * 0.5 + 0.5` with no gamma, transparent where nothing is.
+    pub fn render_normals(&mut self, scene: &Scene, look: &Look) -> Result<Frame, RenderError> {
+        let mut frame = Frame::default();
+        self.run(scene, Request::Normals(look, &mut frame))?;
+        Ok(frame)
+    }
+
+    fn render_numbers<T: bytemuck::Pod>(
+        &mut self,
+        scene: &Scene,
+        reading: Reading,
+    ) -> Result<Buffer<T>, RenderError> {
+        scene.validate()?;
+        let mut buffer = Buffer::new(scene.image.width, scene.image.height)?;
+        self.run(scene, Request::Numbers(reading, buffer.pixels_mut()))?;
+        Ok(buffer)
+    }
+
+    fn run(&mut self, scene: &Scene, request: Request) -> Result<(), RenderError> {
+        self.stats = self.pipeline.render(scene, request)?;
         Ok(())
     }
 }

@@ -1,7 +1,7 @@
 //! A mesh's triangles in small, compact groups, which are culled and binned as one.
 
 use bytemuck::Zeroable;
-use glam::{DVec3, Vec3, Vec3A};
+use glam::{BVec3A, DVec3, Vec3, Vec3A};
 use rayon::prelude::*;
 
 /// Triangles in a [`Packet`]: one for each SIMD lane.
@@ -43,6 +43,14 @@ impl LocalBox {
 
     fn around(points: impl Iterator<Item = Vec3A>) -> Self {
         points.fold(Self::EMPTY, |b, p| Self { min: b.min.min(p), max: b.max.max(p) })
+    }
+
+    /// Corner `i` is at the high end of the axes whose bits are set in `i`.
+    pub fn corners(&self) -> [DVec3; 8] {
+        let corner = |i: usize| {
+            Vec3A::select(BVec3A::new(i & 1 != 0, i & 2 != 0, i & 4 != 0), self.max, self.min)
+        };
+        std::array::from_fn(|i| corner(i).as_dvec3())
     }
 
     /// The largest `direction · p` of any point in the box.
@@ -110,6 +118,21 @@ impl Clusters {
     #[inline(always)]
     pub fn triangle(&self, slot: u32) -> [Vec3; 3] {
         self.packets[slot as usize / PACKET_SIZE].triangle(slot as usize % PACKET_SIZE)
+    }
+
+    /// Whether the mesh is flat, or small and convex, so that it casts no shadow on itself.
+    pub fn is_plainly_convex(&self) -> bool {
+        let size = self.bounds.max - self.bounds.min;
+        let triangles =
+            || self.packets.iter().flat_map(|p| (0..PACKET_SIZE).map(|lane| p.triangle(lane)));
+        let has_all_on_one_side = |[a, b, c]: [Vec3; 3]| {
+            let normal = (b - a).cross(c - a).normalize_or_zero();
+            let heights =
+                || triangles().flatten().map(|point| normal.dot(point - a) / size.length());
+            heights().all(|height| height < 1e-5) || heights().all(|height| height > -1e-5)
+        };
+        size.min_element() == 0.0
+            || self.clusters.len() == 1 && triangles().all(has_all_on_one_side)
     }
 
     /// The largest `direction · p` of any corner, or `at_least` if that is more.

@@ -5,6 +5,9 @@ use glam::DVec3;
 use super::invalid::{require, require_amount, require_color};
 use super::{Color, InvalidScene, View};
 
+/// The way to the brightest light of the default rig, in view space.
+pub(super) const KEY_LIGHT: DVec3 = DVec3::new(-0.45, 0.6, 0.65);
+
 /// A source of light.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -17,6 +20,33 @@ pub struct Light {
     pub intensity: f32,
     /// How it fades with distance. A directional light has no distance: only `constant` applies.
     pub attenuation: Attenuation,
+    /// How it casts shadows, if it does.
+    pub shadows: Option<Shadows>,
+}
+
+/// The shadow maps of one light. They are fitted to the shadows that the camera can see.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Shadows {
+    /// Texels along the longer side of a map.
+    pub resolution: u32,
+    /// How far a shadow's edge is blurred to each side, in texels.
+    pub softness: f32,
+}
+
+impl Shadows {
+    /// The highest resolution.
+    pub const MAX_RESOLUTION: u32 = 16384;
+    /// The highest softness.
+    pub const MAX_SOFTNESS: f32 = 16.0;
+    /// The most texels in all shadow maps of a scene, counting six maps for a light with a position.
+    pub const MAX_TEXELS: u64 = 1 << 31;
+}
+
+impl Default for Shadows {
+    fn default() -> Self {
+        Self { resolution: 2048, softness: 2.0 }
+    }
 }
 
 /// Where light comes from. A direction is the way the light travels, and may have any length.
@@ -66,17 +96,27 @@ impl Default for Attenuation {
 impl Light {
     /// A white light of intensity 1 that does not fade with distance.
     pub fn new(kind: LightKind) -> Self {
-        Self { kind, color: Color::ONE, intensity: 1.0, attenuation: Attenuation::default() }
+        Self {
+            kind,
+            color: Color::ONE,
+            intensity: 1.0,
+            attenuation: Attenuation::default(),
+            shadows: None,
+        }
     }
 
     /// The key, fill and back light of a scene that has none of its own, placed around `view`.
     pub fn default_rig(view: &View) -> [Self; 3] {
         let to_world = view.world_to_view().inverse();
-        let from = |x, y, z, intensity| {
-            let direction = -to_world.transform_vector3(DVec3::new(x, y, z));
+        let from = |to_light, intensity| {
+            let direction = -to_world.transform_vector3(to_light);
             Self { intensity, ..Self::new(LightKind::Directional { direction }) }
         };
-        [from(-0.45, 0.6, 0.65, 0.75), from(0.75, -0.1, 0.65, 0.28), from(0.35, 0.6, -0.7, 0.22)]
+        [
+            from(KEY_LIGHT, 0.75),
+            from(DVec3::new(0.75, -0.1, 0.65), 0.28),
+            from(DVec3::new(0.35, 0.6, -0.7), 0.22),
+        ]
     }
 
     /// Where the light is, unless it is directional.
@@ -95,6 +135,11 @@ impl Light {
             }
             LightKind::Point { .. } => None,
         }
+    }
+
+    pub(super) fn most_shadow_texels(&self) -> u64 {
+        let maps = if self.position().is_some() { 6 } else { 1 };
+        self.shadows.map_or(0, |shadows| maps * u64::from(shadows.resolution).pow(2))
     }
 
     pub(crate) fn validate(&self) -> Result<(), InvalidScene> {
@@ -116,6 +161,19 @@ impl Light {
             "attenuation",
             "needs a constant term on a directional light, which has no distance"
         );
+        if let Some(Shadows { resolution, softness }) = self.shadows {
+            let (finest, softest) = (Shadows::MAX_RESOLUTION, Shadows::MAX_SOFTNESS);
+            require!(
+                (16..=finest).contains(&resolution),
+                "shadow_resolution",
+                "must be from 16 to {finest} texels"
+            );
+            require!(
+                (0.0..=softest).contains(&softness),
+                "shadow_softness",
+                "must be from 0 to {softest} texels"
+            );
+        }
         if let LightKind::Spot { inner_angle, outer_angle, .. } = self.kind {
             require!(
                 outer_angle > 0.0 && outer_angle <= 180.0,

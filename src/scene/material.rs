@@ -1,6 +1,6 @@
 //! How a surface answers to light.
 
-use super::invalid::{require_amount, require_color};
+use super::invalid::{require, require_amount, require_color};
 use super::{Color, InvalidScene, Mesh, Shading, TextureMap};
 
 /// How a surface answers to light.
@@ -27,10 +27,39 @@ pub struct Material {
     pub specular_map: Option<TextureMap>,
     /// Multiplies `emissive`.
     pub emissive_map: Option<TextureMap>,
+    /// Its red channel `t` makes the exponent `shininess ^ t`. It is never gamma-decoded.
+    pub shininess_map: Option<TextureMap>,
+    /// Tangent-space normals as `n * 0.5 + 0.5`, with green along growing v, as in OpenGL and glTF.
+    pub normal_map: Option<TextureMap>,
+    /// A factor on the slopes of the normal map.
+    pub normal_strength: f32,
+    /// From 0 to 1. A surface's alpha is this times the alpha of its vertex colours, its diffuse map
+    /// and its opacity map.
+    pub opacity: f32,
+    /// Only its alpha channel is read.
+    pub opacity_map: Option<TextureMap>,
+    /// What the surface's alpha does.
+    pub alpha_mode: AlphaMode,
     /// If false, faces that are seen clockwise are culled.
     pub double_sided: bool,
     /// The material's own shading model. It overrides the scene's, but not an object's.
     pub shading: Option<Shading>,
+}
+
+/// What a surface's alpha does.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum AlphaMode {
+    /// What lies behind shows through.
+    #[default]
+    Blend,
+    /// The surface is solid where alpha reaches the cutoff, and absent elsewhere.
+    Cutout {
+        /// From 0 to 1.
+        cutoff: f32,
+    },
+    /// Nothing: the surface is solid.
+    Opaque,
 }
 
 impl Default for Material {
@@ -51,6 +80,12 @@ impl Material {
         diffuse_map: None,
         specular_map: None,
         emissive_map: None,
+        shininess_map: None,
+        normal_map: None,
+        normal_strength: 1.0,
+        opacity: 1.0,
+        opacity_map: None,
+        alpha_mode: AlphaMode::Blend,
         double_sided: true,
         shading: None,
     };
@@ -61,6 +96,9 @@ impl Material {
             ("diffuse_map", &self.diffuse_map),
             ("specular_map", &self.specular_map),
             ("emissive_map", &self.emissive_map),
+            ("shininess_map", &self.shininess_map),
+            ("normal_map", &self.normal_map),
+            ("opacity_map", &self.opacity_map),
         ];
         maps.into_iter().filter_map(|(key, map)| Some((key, map.as_ref()?)))
     }
@@ -71,12 +109,30 @@ impl Material {
         self.diffuse.unwrap_or(Color::splat(if is_painted { 1.0 } else { 0.8 }))
     }
 
+    /// The maps whose alpha channel is not all 1.
+    pub(crate) fn alpha_maps(&self) -> [Option<&TextureMap>; 2] {
+        [&self.diffuse_map, &self.opacity_map]
+            .map(|map| map.as_ref().filter(|map| map.texture.has_alpha()))
+    }
+
+    /// The alpha mode on `mesh`: opaque if alpha is 1 everywhere.
+    pub(crate) fn alpha_mode_on(&self, mesh: &Mesh) -> AlphaMode {
+        let has_alpha =
+            self.opacity < 1.0 || mesh.has_alpha() || self.alpha_maps().iter().any(Option::is_some);
+        if has_alpha { self.alpha_mode } else { AlphaMode::Opaque }
+    }
+
     pub(crate) fn validate(&self) -> Result<(), InvalidScene> {
         require_color(self.diffuse.unwrap_or_default(), "diffuse")?;
         require_color(self.ambient.unwrap_or_default(), "ambient")?;
         require_color(self.specular, "specular")?;
         require_color(self.emissive, "emissive")?;
         require_amount(self.shininess, "shininess")?;
+        require!(self.normal_strength.is_finite(), "normal_strength", "must be finite");
+        require!((0.0..=1.0).contains(&self.opacity), "opacity", "must be from 0 to 1");
+        if let AlphaMode::Cutout { cutoff } = self.alpha_mode {
+            require!((0.0..=1.0).contains(&cutoff), "alpha_cutoff", "must be from 0 to 1");
+        }
         self.maps().try_for_each(|(_, map)| map.validate())
     }
 }

@@ -1,6 +1,7 @@
 //! Triangle meshes.
 
 use std::fmt;
+use std::sync::OnceLock;
 
 use glam::{Vec2, Vec3, Vec4};
 
@@ -33,6 +34,11 @@ impl MeshData {
     /// Triangles with no attributes yet.
     pub fn new(positions: Vec<Vec3>, triangles: Vec<[u32; 3]>) -> Self {
         Self { positions, triangles, ..Self::default() }
+    }
+
+    /// The first set stands in for a second that is missing.
+    pub(crate) fn uv_set(&self, second: bool) -> &[Vec2] {
+        if second && !self.second_uvs.is_empty() { &self.second_uvs } else { &self.uvs }
     }
 
     fn validate(&self) -> Result<(), InvalidScene> {
@@ -71,6 +77,9 @@ impl MeshData {
 pub struct Mesh {
     data: MeshData,
     clusters: Clusters,
+    has_alpha: bool,
+    /// For the first and the second UV set.
+    generated_tangents: [OnceLock<Vec<[Vec4; 3]>>; 2],
 }
 
 impl Mesh {
@@ -87,7 +96,8 @@ impl Mesh {
             normals::fill_missing(meshes, DEFAULT_CREASE_ANGLE, |_, _| Smoothing::ByAngle);
         }
         let clusters = Clusters::new(&data.positions, &data.triangles);
-        Ok(Self { data, clusters })
+        let has_alpha = data.colors.iter().any(|color| color.w < 1.0);
+        Ok(Self { data, clusters, has_alpha, generated_tangents: Default::default() })
     }
 
     /// The mesh's arrays.
@@ -98,6 +108,21 @@ impl Mesh {
     /// The number of triangles.
     pub fn triangle_count(&self) -> usize {
         self.data.triangles.len()
+    }
+
+    /// Whether any vertex colour is less than opaque.
+    pub(crate) fn has_alpha(&self) -> bool {
+        self.has_alpha
+    }
+
+    /// The tangents at a triangle's corners: the mesh's own, or else MikkTSpace's, made on first use.
+    pub(crate) fn tangents(&self, triangle: usize, second_uvs: bool) -> [Vec4; 3] {
+        let data = &self.data;
+        if !data.tangents.is_empty() {
+            return data.triangles[triangle].map(|i| data.tangents[i as usize]);
+        }
+        let generate = || super::tangents::generate(data, data.uv_set(second_uvs));
+        self.generated_tangents[usize::from(second_uvs)].get_or_init(generate)[triangle]
     }
 
     pub(crate) fn clusters(&self) -> &Clusters {

@@ -7,6 +7,7 @@ mod bounds;
 mod camera;
 pub(crate) mod cluster;
 mod color;
+mod ground;
 mod invalid;
 mod light;
 mod material;
@@ -16,6 +17,7 @@ mod object;
 pub(crate) mod pyramid;
 mod shading;
 mod shapes;
+mod tangents;
 mod texture;
 mod view;
 
@@ -23,8 +25,8 @@ pub use bounds::Bounds;
 pub use camera::{Camera, Projection};
 pub use color::{Color, Gamma};
 pub use invalid::InvalidScene;
-pub use light::{Attenuation, Light, LightKind};
-pub use material::Material;
+pub use light::{Attenuation, Light, LightKind, Shadows};
+pub use material::{AlphaMode, Material};
 pub use mesh::{Mesh, MeshData};
 pub use object::{Object, Part};
 pub use shading::Shading;
@@ -51,6 +53,12 @@ pub struct Scene {
     pub lights: Option<Vec<Light>>,
     /// Objects in drawing order: at equal depth the earlier one shows.
     pub objects: Vec<Object>,
+    /// Makes the first light cast shadows if no light does. This reaches the default rig too.
+    pub shadows: bool,
+    /// Puts a floor under the scene that shows nothing but its shadow. Implies [`Self::shadows`].
+    pub ground: bool,
+    /// Draws the visible edges of all triangles over their shading.
+    pub wireframe: Option<Wireframe>,
 }
 
 impl Default for Scene {
@@ -62,6 +70,9 @@ impl Default for Scene {
             camera: Camera::default(),
             lights: None,
             objects: Vec::new(),
+            shadows: false,
+            ground: false,
+            wireframe: None,
         }
     }
 }
@@ -76,6 +87,18 @@ impl Scene {
     pub fn triangle_count(&self) -> u64 {
         let parts = self.objects.iter().flat_map(|object| object.parts.iter());
         parts.map(|part| part.mesh.triangle_count() as u64).sum()
+    }
+
+    /// The lights that shine in this view: the scene's own or the default rig.
+    pub(crate) fn lights_in(&self, view: &View) -> Vec<Light> {
+        let mut lights = self.lights.clone().unwrap_or_else(|| Light::default_rig(view).into());
+        if (self.shadows || self.ground)
+            && lights.iter().all(|light| light.shadows.is_none())
+            && let Some(first) = lights.first_mut()
+        {
+            first.shadows = Some(Shadows::default());
+        }
+        lights
     }
 
     /// Checks every value. Rendering does this first, so calling it is optional.
@@ -94,6 +117,17 @@ impl Scene {
         );
         for (i, light) in lights.iter().enumerate() {
             light.validate().map_err(|e| e.within(format_args!("lights[{i}]")))?;
+        }
+        let texels: u64 = lights.iter().map(Light::most_shadow_texels).sum();
+        let limit = Shadows::MAX_TEXELS;
+        require!(
+            texels <= limit,
+            "lights",
+            "need {texels} texels of shadow maps in all; the limit is {limit}"
+        );
+        if let Some(wireframe) = self.wireframe {
+            require_color(wireframe.color, "render.wireframe_color")?;
+            require_amount(wireframe.width, "render.wireframe_width")?;
         }
         for (i, object) in self.objects.iter().enumerate() {
             object.validate().map_err(|e| e.within(format_args!("objects[{i}]")))?;
@@ -157,4 +191,20 @@ pub enum Background {
     Color(Color),
     /// Nothing: the picture has straight (not premultiplied) alpha.
     Transparent,
+}
+
+/// Lines along the edges of triangles.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Wireframe {
+    /// The colour of the lines.
+    pub color: Color,
+    /// Their width in pixels.
+    pub width: f32,
+}
+
+impl Default for Wireframe {
+    fn default() -> Self {
+        Self { color: Color::splat(0.01), width: 1.0 }
+    }
 }

@@ -38,6 +38,8 @@ pub struct Object {
     pub transform: DAffine3,
     /// Overrides the scene's and the materials' shading model.
     pub shading: Option<Shading>,
+    /// If false, the object neither casts nor receives shadows: for a sky, or a lamp around a light.
+    pub shadows: bool,
 }
 
 impl Object {
@@ -48,7 +50,13 @@ impl Object {
 
     /// An object of several meshes, at the origin.
     pub fn from_parts(parts: impl Into<Arc<[Part]>>) -> Self {
-        Self { parts: parts.into(), material: None, transform: DAffine3::IDENTITY, shading: None }
+        Self {
+            parts: parts.into(),
+            material: None,
+            transform: DAffine3::IDENTITY,
+            shading: None,
+            shadows: true,
+        }
     }
 
     /// The material that `part` of this object is drawn with.

@@ -14,6 +14,7 @@ pub struct Texture {
     width: u32,
     height: u32,
     pixels: Vec<u8>,
+    has_alpha: bool,
     pyramids: [OnceLock<Pyramid>; Content::COUNT],
 }
 
@@ -35,7 +36,11 @@ impl Texture {
             "texture",
             "has {found} bytes; {width}x{height} RGBA needs {wanted}"
         );
-        Ok(Self { width, height, pixels: rgba, pyramids: Default::default() })
+        let has_alpha =
+            rgba.as_chunks().0.iter().fold(u32::MAX, |all, &texel| all & u32::from_le_bytes(texel))
+                >> 24
+                != 255;
+        Ok(Self { width, height, pixels: rgba, has_alpha, pyramids: Default::default() })
     }
 
     /// Width in texels.
@@ -51,6 +56,11 @@ impl Texture {
     /// The bytes that the texture was made from.
     pub fn pixels(&self) -> &[u8] {
         &self.pixels
+    }
+
+    /// Whether any texel is less than opaque.
+    pub(crate) fn has_alpha(&self) -> bool {
+        self.has_alpha
     }
 
     /// The mipmaps of one reading of the texture, built on first use.
@@ -115,6 +125,8 @@ pub enum Filter {
     /// Bilinear in the two nearest mipmaps.
     #[default]
     Trilinear,
+    /// Trilinear at up to 17 points along the pixel's footprint: sharp at grazing angles too.
+    Anisotropic,
 }
 
 /// What lies outside the texture.

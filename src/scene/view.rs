@@ -2,6 +2,8 @@
 
 use glam::{DAffine3, DMat3, DMat4, DVec2, DVec3, DVec4};
 
+use super::ground::GROUND_REACH;
+use super::light::KEY_LIGHT;
 use super::{Camera, InvalidScene, Projection, Scene};
 
 const DEFAULT_AZIMUTH: f64 = 30.0;
@@ -94,7 +96,10 @@ impl Scene {
             return (self.camera.target.unwrap_or_default(), 1.0);
         };
         let target = self.camera.target.unwrap_or(bounds.centre());
-        let reach = |direction: DVec3| self.reach(direction) - direction.dot(target);
+        let to_key_light = DMat3::from_cols(up.cross(back), up, back) * KEY_LIGHT;
+        let reach = |direction: DVec3| {
+            self.reach_with_shadow(direction, to_key_light) - direction.dot(target)
+        };
         let distance = match self.camera.projection {
             Projection::Orthographic { .. } => reach(back).max(0.0) + 2.0 * bounds.radius(),
             Projection::Perspective { .. } => {
@@ -108,9 +113,28 @@ impl Scene {
         (target, distance)
     }
 
+    /// Like [`Self::reach`], but also of the shadow that the default rig casts on the ground.
+    fn reach_with_shadow(&self, direction: DVec3, to_key_light: DVec3) -> f64 {
+        // The sine of the lowest light whose shadow is short enough to be worth showing whole.
+        const LOWEST: f64 = 0.5;
+        let (reach, zenith) = (self.reach(direction), self.camera.up.normalize());
+        if !self.ground || self.lights.is_some() || to_key_light.dot(zenith) < LOWEST {
+            return reach;
+        }
+        // A point's shadow lies back along the light by a length in proportion to its height.
+        let per_height = direction.dot(to_key_light) / to_key_light.dot(zenith);
+        reach.max(self.reach(direction - zenith * per_height) - self.reach(-zenith) * per_height)
+    }
+
     fn depth_range(&self, position: DVec3, back: DVec3, target_distance: f64) -> (f64, f64) {
         let camera = &self.camera;
-        let depth_towards = |sign: f64| back.dot(position) - sign * self.rough_reach(sign * back);
+        let ground = self
+            .ground
+            .then(|| self.bounds())
+            .flatten()
+            .map_or(0.0, |bounds| GROUND_REACH * bounds.radius());
+        let depth_towards =
+            |sign: f64| back.dot(position) - sign * (self.rough_reach(sign * back) + ground);
         let far = camera.far.unwrap_or_else(|| {
             let nearest_allowed = camera.near.unwrap_or(0.0);
             1.01 * depth_towards(-1.0).max(nearest_allowed).max(target_distance)

@@ -2,7 +2,7 @@
 
 use std::ops::{Add, Mul, Sub};
 
-use glam::Vec3;
+use glam::{Affine3A, Vec3};
 
 use super::{F32, Simd};
 
@@ -38,6 +38,23 @@ impl<S: Simd> Vec3x<S> {
     pub fn dot(self, other: impl Into<Self>) -> F32<S> {
         let other = other.into();
         self.x.mul_add(other.x, self.y.mul_add(other.y, self.z * other.z))
+    }
+
+    #[inline(always)]
+    pub fn cross(self, other: Self) -> Self {
+        Self::new(
+            self.y * other.z - self.z * other.y,
+            self.z * other.x - self.x * other.z,
+            self.x * other.y - self.y * other.x,
+        )
+    }
+
+    /// The points, moved by a transform.
+    #[inline(always)]
+    pub fn transform(self, Affine3A { matrix3, translation }: &Affine3A) -> Self {
+        let moved = Self::splat(matrix3.x_axis.into()).mul_add(self.x, Vec3::from(*translation));
+        let moved = Self::splat(matrix3.y_axis.into()).mul_add(self.y, moved);
+        Self::splat(matrix3.z_axis.into()).mul_add(self.z, moved)
     }
 
     /// Never quite zero, so that the zero vector normalises to itself and not to NaN.

@@ -64,7 +64,7 @@ pub(super) fn scene(
         ambient: file.render.ambient.map_or(default.ambient, |color| color.decode(gamma)),
         camera: camera(&file.camera),
         lights: lights.map_or(Ok(None), |lights: Result<_, _>| lights.map(Some))?,
-        objects: Vec::new(),
+        ..default
     };
     // Also before the models, so that a slip is told without waiting for them.
     scene.validate().map_err(|invalid| root.invalid(invalid))?;
@@ -225,7 +225,7 @@ impl<'a> Assets<'a> {
             material: material.transpose()?,
             transform: transform(table, place)?,
             shading: table.shading.map(|Choice(shading)| shading),
-            parts: self.parts(table, place)?,
+            ..Object::from_parts(self.parts(table, place)?)
         };
         let has_maps = object.material.as_ref().is_some_and(|it| it.maps().next().is_some());
         if has_maps && object.parts.iter().all(|part| part.mesh.data().uvs.is_empty()) {

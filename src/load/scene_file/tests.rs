@@ -92,6 +92,7 @@ fn every_key_reaches_the_scene() {
     assert_eq!(scene.camera, camera);
     let (position, direction) = (DVec3::new(0.0, 4.0, 2.0), DVec3::NEG_Y);
     let light = Light {
+        shadows: None,
         kind: LightKind::Spot { position, direction, inner_angle: 5.0, outer_angle: 6.0 },
         color: Color::new(1.0, 0.0, 0.2),
         intensity: 2.0,

@@ -175,7 +175,7 @@ macro_rules! name_variants {
 
 name_variants!(LightType: Point = "point", Directional = "directional", Spot = "spot");
 name_variants!(Gamma: Srgb = "srgb", None = "none");
-name_variants!(Filter: Nearest = "nearest", Bilinear = "bilinear", Trilinear = "trilinear");
+name_variants!(Filter: Nearest = "nearest", Bilinear = "bilinear", Trilinear = "trilinear", Anisotropic = "anisotropic");
 name_variants!(Wrap: Repeat = "repeat", Clamp = "clamp", Mirror = "mirror");
 
 impl Named for Shading {

@@ -7,8 +7,8 @@ use std::time::{Duration, Instant};
 use glam::IVec2;
 use rayon::prelude::*;
 
-use super::Instances;
 use super::instance::Footprint;
+use super::{Instances, Solidity};
 use crate::render::tile::{Rect, TILE_SIDE, Tile};
 
 /// A cluster takes about 10 ns to cull, and handing out a job some microseconds.
@@ -21,6 +21,7 @@ pub struct VisibleCluster {
     pub instance: u32,
     /// Its index in the instance's mesh.
     pub cluster: u32,
+    pub solidity: Solidity,
     footprint: Footprint,
     /// A bit for each of its triangles that some tile has drawn.
     drawn: AtomicU64,
@@ -42,12 +43,12 @@ impl VisibleCluster {
     }
 
     /// Notes that these triangles were drawn, and counts those that no other tile has drawn yet.
-    pub fn count_drawn(&self, triangles: u64) -> u32 {
+    pub fn count_drawn(&self, triangles: u64) -> u64 {
         // Reading first keeps the many tiles of one large triangle from contending for the line.
         if triangles & !self.drawn.load(Ordering::Relaxed) == 0 {
             return 0;
         }
-        (triangles & !self.drawn.fetch_or(triangles, Ordering::Relaxed)).count_ones()
+        (triangles & !self.drawn.fetch_or(triangles, Ordering::Relaxed)).count_ones().into()
     }
 }
 
@@ -122,6 +123,7 @@ fn cull(instances: &Instances, numbers: Range<usize>, visible: &mut Vec<VisibleC
                 visible.push(VisibleCluster {
                     instance: index as u32,
                     cluster: i as u32,
+                    solidity: instance.solidity,
                     footprint,
                     drawn,
                 });

@@ -6,12 +6,31 @@ use rayon::prelude::*;
 use super::Lens;
 use crate::render::tile::{Rect, SUBPIXELS};
 use crate::scene::cluster::{Cluster, LocalBox};
-use crate::scene::{Material, Mesh, Object, Part, Scene, Shading};
+use crate::scene::{AlphaMode, Material, Mesh, Object, Part, Shading};
 
 /// An instance takes about 100 ns to prepare, and handing out a job some microseconds.
 const INSTANCES_PER_JOB: usize = 128;
 
+/// What the instances are drawn for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    Picture,
+    /// Depth, normals or ids, which hold one surface in each pixel.
+    Pass,
+    Shadow,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Solidity {
+    Solid,
+    /// Solid, but with holes where its alpha is low.
+    Cut,
+    /// Blended with what is behind it.
+    Translucent,
+}
+
 pub struct Instances<'a> {
+    pub purpose: Purpose,
     pub lens: Lens,
     /// In drawing order.
     pub list: Vec<Instance<'a>>,
@@ -21,16 +40,23 @@ pub struct Instances<'a> {
 
 /// One part of one object.
 pub struct Instance<'a> {
+    /// The object's index in the scene; `None` for the ground.
+    pub object: Option<u32>,
     pub mesh: &'a Mesh,
     pub material: &'a Material,
     /// The model that the object or its material asks for.
     pub shading: Option<Shading>,
+    pub solidity: Solidity,
+    /// Whether it casts and receives shadows.
+    pub has_shadows: bool,
+    pub to_view: DAffine3,
     pub to_lens: DAffine3,
     /// The same, for the lanes.
     pub to_lens_f32: Affine3A,
     /// The inverse transpose of the transform to view space, up to a positive factor.
     pub normals_to_view: Mat3A,
     pub is_mirrored: bool,
+    culls_back_faces: bool,
     /// Its clusters' numbers among those of all instances; none if it is out of view.
     pub clusters: std::ops::Range<usize>,
     /// In the mesh's space: the eye, or the unit vector towards an orthographic one.
@@ -45,23 +71,48 @@ pub struct Footprint {
 }
 
 impl<'a> Instances<'a> {
-    pub fn new(scene: &'a Scene, lens: &Lens) -> Self {
-        let parts: Vec<(&Object, &Part)> =
-            scene.objects.iter().flat_map(|o| o.parts.iter().map(move |part| (o, part))).collect();
+    pub fn new(
+        objects: &'a [Object],
+        ground: Option<&'a Object>,
+        lens: &Lens,
+        purpose: Purpose,
+    ) -> Self {
+        let numbered =
+            objects.iter().zip((0..).map(Some)).chain(ground.map(|ground| (ground, None)));
+        let drawn = numbered.filter(|(object, _)| object.shadows || purpose != Purpose::Shadow);
+        let parts: Vec<_> = drawn
+            .flat_map(|(object, number)| {
+                object.parts.iter().map(move |part| (number, object, part))
+            })
+            .collect();
         let parts = parts.into_par_iter().with_min_len(INSTANCES_PER_JOB);
-        let mut list: Vec<Instance> =
-            parts.map(|(object, part)| Instance::new(object, part, lens)).collect();
+        let mut list: Vec<Instance> = parts
+            .map(|(number, object, part)| Instance::new(number, object, part, lens, purpose))
+            .collect();
         let mut cluster_count = 0;
         for instance in &mut list {
             instance.clusters = cluster_count..cluster_count + instance.clusters.len();
             cluster_count = instance.clusters.end;
         }
-        Self { lens: *lens, list, cluster_count }
+        Self { purpose, lens: *lens, list, cluster_count }
+    }
+
+    /// Whether an instance that is in view has this solidity.
+    pub fn has_any(&self, solidity: Solidity) -> bool {
+        self.list
+            .iter()
+            .any(|instance| instance.solidity == solidity && !instance.clusters.is_empty())
     }
 }
 
 impl<'a> Instance<'a> {
-    fn new(object: &'a Object, part: &'a Part, lens: &Lens) -> Self {
+    fn new(
+        number: Option<u32>,
+        object: &'a Object,
+        part: &'a Part,
+        lens: &Lens,
+        purpose: Purpose,
+    ) -> Self {
         let to_view = lens.world_to_view * (object.transform * part.transform);
         let to_lens = DAffine3::from_scale(lens.view_to_lens) * to_view;
 
@@ -79,15 +130,24 @@ impl<'a> Instance<'a> {
         };
 
         let material = object.material_of(part);
+        let solidity = match material.alpha_mode_on(&part.mesh) {
+            _ if number.is_none() => Solidity::Translucent,
+            AlphaMode::Opaque => Solidity::Solid,
+            AlphaMode::Blend if purpose == Purpose::Picture => Solidity::Translucent,
+            AlphaMode::Blend | AlphaMode::Cutout { .. } => Solidity::Cut,
+        };
         let mut instance = Self {
+            object: number,
+            solidity,
+            has_shadows: object.shadows,
+            to_view,
+            // A wall keeps the light out whichever way it faces.
+            culls_back_faces: !material.double_sided && purpose != Purpose::Shadow,
             mesh: &part.mesh,
             material,
             shading: object.shading.or(material.shading),
             to_lens,
-            to_lens_f32: Affine3A::from_mat3_translation(
-                to_lens.matrix3.as_mat3(),
-                to_lens.translation.as_vec3(),
-            ),
+            to_lens_f32: to_lens.as_affine3a(),
             normals_to_view: (cofactors / if is_mirrored { -largest } else { largest })
                 .as_mat3()
                 .into(),
@@ -105,14 +165,14 @@ impl<'a> Instance<'a> {
     /// Whether a triangle is left out, given which way it winds on the picture.
     #[inline(always)]
     pub fn culls(&self, is_clockwise: bool) -> bool {
-        !self.material.double_sided && is_clockwise != self.is_mirrored
+        self.culls_back_faces && is_clockwise != self.is_mirrored
     }
 
     /// Whether every triangle of the cluster is sure to be culled as a back face.
     pub fn faces_away(&self, cluster: &Cluster, lens: &Lens) -> bool {
         // Leaves slivers at the outline to the rasterizer, whose snapping may turn them over.
         const MARGIN: f32 = 0.02;
-        if self.material.double_sided {
+        if !self.culls_back_faces {
             return false;
         }
         let LocalBox { min, max } = cluster.bounds;

@@ -61,6 +61,12 @@ impl Lens {
         }
     }
 
+    /// The distance along the view axis, in world units.
+    pub fn world_depth(&self, nearness: f32) -> f32 {
+        // Both forms of nearness are their own inverse.
+        self.nearness(nearness) * self.unit as f32
+    }
+
     #[inline(always)]
     pub fn nearness(&self, depth: f32) -> f32 {
         if self.is_perspective { 1.0 / depth } else { -depth }

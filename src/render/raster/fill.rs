@@ -1,28 +1,37 @@
 //! The inner loop: tests a triangle's edges and depth on a block of pixels at a time.
 
 use super::edges::{CENTRE, Edge, Triangle};
-use super::{NOTHING, TriangleRef, Visibility};
+use super::{Sieve, TriangleRef, Visibility};
 use crate::render::tile::{BLOCK_SIDE, BLOCKS_ACROSS, Rect, block_index, pixels_of_block};
 use crate::simd::{F32, I32, Mask, Simd, set_bits};
 
 /// Rows of up to this many blocks are walked whole, without first looking for their covered part.
 const NARROW: i32 = 3;
 
+#[derive(Clone, Copy, Default)]
+pub(super) struct Outcome {
+    /// The triangle is now the nearest at some sample.
+    pub has_won: bool,
+    /// It covers some sample behind the ceiling of a [`Sieve::Behind`].
+    pub has_contended: bool,
+}
+
 impl<S: Simd> Visibility<S> {
-    /// Gives the next free id to each sample that the triangle wins, and tells whether there was one.
+    /// Gives the next free id to each sample that the triangle wins.
     #[inline(always)]
     pub(super) fn fill<const SAMPLES: usize>(
         &mut self,
         triangle: &Triangle<SAMPLES>,
         blocks: Rect,
         source: TriangleRef,
-    ) -> bool {
+        sieve: &mut Sieve<S>,
+    ) -> Outcome {
         let id = I32::<S>::splat(self.triangles.len() as i32);
         let (all_nearness, _) = self.nearness.as_chunks_mut::<SAMPLES>();
         let (all_ids, _) = self.ids.as_chunks_mut::<SAMPLES>();
         let [a, b, c] = &triangle.edges;
         let (lane_x, lane_y) = pixels_of_block::<S>();
-        let mut won = 0;
+        let (mut won, mut contended) = (0, 0);
 
         for row in blocks.rows() {
             let mut span = blocks;
@@ -43,14 +52,28 @@ impl<S: Simd> Visibility<S> {
                 let (stored, ids) = (&mut all_nearness[block], &mut all_ids[block]);
                 let rise = x * triangle.slope.x + row_rise;
                 let is_inner = SAMPLES > 1 && inner_blocks >> column & 1 == 1;
+                let mut stencil = None;
                 for sample in 0..SAMPLES {
                     let nearness = rise + triangle.nearness[sample];
-                    let mut wins = nearness.ge(stored[sample]);
+                    let mut wins = Mask::from_bits(u16::MAX);
                     if !is_inner {
                         let signs = (offsets[0] + a.values[sample])
                             | (offsets[1] + b.values[sample])
                             | (offsets[2] + c.values[sample]);
-                        wins = wins & signs.is_not_negative();
+                        wins = signs.is_not_negative();
+                    }
+                    if let Sieve::Behind(ceiling) = sieve {
+                        wins = wins & nearness.lt(ceiling[block * SAMPLES + sample]);
+                        contended |= wins.bits();
+                    }
+                    wins = wins & nearness.ge(stored[sample]);
+                    if let Sieve::Stencil(solid_pixels) = sieve
+                        && wins.any()
+                    {
+                        wins = wins
+                            & Mask::from_bits(
+                                *stencil.get_or_insert_with(|| solid_pixels(source, block)),
+                            );
                     }
                     let ties = (wins & nearness.le(stored[sample])).bits();
                     if ties != 0 {
@@ -72,7 +95,7 @@ impl<S: Simd> Visibility<S> {
                 x += F32::splat(BLOCK_SIDE as f32);
             }
         }
-        won != 0
+        Outcome { has_won: won != 0, has_contended: contended != 0 }
     }
 }
 
@@ -117,9 +140,9 @@ impl<const SAMPLES: usize> Edge<SAMPLES> {
 fn lost_ties(ties: u16, ids: &[i32; 16], triangles: &[TriangleRef], source: TriangleRef) -> u16 {
     let mut lost = 0;
     for lane in set_bits(ties) {
-        let is_earlier = ids[lane] != NOTHING
-            && triangles.get(ids[lane] as usize).is_some_and(|&other| other < source);
-        lost |= u16::from(is_earlier) << lane;
+        // With no other triangle, the tie is with the far plane or the solid layer, and those win.
+        let is_first = triangles.get(ids[lane] as usize).is_some_and(|&other| source < other);
+        lost |= u16::from(!is_first) << lane;
     }
     lost
 }

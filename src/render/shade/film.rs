@@ -2,9 +2,9 @@
 
 use bytemuck::Zeroable;
 
-use super::fragments::Span;
+use super::span::Span;
 use crate::render::canvas::{Block, Window};
-use crate::render::tile::{BLOCK_SIDE, BLOCKS_IN_TILE, TILE_SIDE, block_index};
+use crate::render::tile::BLOCKS_IN_TILE;
 use crate::scene::{Background, Color, Gamma, ImageSettings};
 use crate::simd::{F32, I32, Simd, Vec3x, set_bits};
 
@@ -47,41 +47,43 @@ impl<S: Simd> Film<S> {
         }
     }
 
-    /// Adds fragments whose colours are within `[0, 1]`.
+    /// Adds fragments whose colours are within `[0, 1]`, each as `weight` of its pixel.
     #[inline(always)]
-    pub fn expose(&mut self, span: &Span<S>, color: Vec3x<S>, gamma: Gamma) {
+    pub(super) fn expose(&mut self, span: &Span<S>, color: Vec3x<S>, weight: F32<S>, gamma: Gamma) {
         let Some(block) = span.block.map(usize::from) else {
-            return self.expose_scattered(span, color * span.coverage);
+            return self.expose_scattered(span, color * weight, weight);
         };
-        if span.coverage.ge(1.0).all() {
+        if weight.ge(1.0).all() {
             self.states[block] = State::Finished;
             self.pixels[block] = encode(color, I32::splat(255), gamma);
-        } else {
-            let exposure = self.exposure(block);
-            exposure.color = color.mul_add(span.coverage, exposure.color);
-            exposure.coverage += span.coverage;
+        } else if let Some(exposure) = self.exposure(block) {
+            exposure.color = color.mul_add(weight, exposure.color);
+            exposure.coverage += weight;
         }
     }
 
     #[inline(always)]
-    fn expose_scattered(&mut self, span: &Span<S>, weighted: Vec3x<S>) {
-        for lane in set_bits(span.coverage.gt(0.0).bits()) {
-            let pixel = span.pixels.lanes()[lane] as u32;
-            let (x, y) = (pixel % TILE_SIDE as u32, pixel / TILE_SIDE as u32);
-            const SIDE: u32 = BLOCK_SIDE as u32;
-            let exposure = self.exposure(block_index((x / SIDE) as i32, (y / SIDE) as i32));
-            let target = (y % SIDE * SIDE + x % SIDE) as usize;
-            exposure.color.set_lane(target, exposure.color.lane(target) + weighted.lane(lane));
-            exposure.coverage.lanes_mut()[target] += span.coverage.lanes()[lane];
+    fn expose_scattered(&mut self, span: &Span<S>, weighted: Vec3x<S>, weight: F32<S>) {
+        for lane in set_bits(weight.gt(0.0).bits()) {
+            let (block, home) = span.home(lane);
+            if let Some(exposure) = self.exposure(block) {
+                exposure.color.set_lane(home, exposure.color.lane(home) + weighted.lane(lane));
+                exposure.coverage.lanes_mut()[home] += weight.lanes()[lane];
+            }
         }
     }
 
+    /// `None` if the block is finished, as behind a translucent layer that is opaque there.
     #[inline(always)]
-    fn exposure(&mut self, block: usize) -> &mut Exposure<S> {
-        if std::mem::replace(&mut self.states[block], State::Exposed) == State::Blank {
-            self.exposures[block] = Exposure::none();
+    fn exposure(&mut self, block: usize) -> Option<&mut Exposure<S>> {
+        match self.states[block] {
+            State::Blank => {
+                (self.states[block], self.exposures[block]) = (State::Exposed, Exposure::none())
+            }
+            State::Exposed => {}
+            State::Finished => return None,
         }
-        &mut self.exposures[block]
+        Some(&mut self.exposures[block])
     }
 
     /// Fills in the background, writes the tile, and leaves the film blank.

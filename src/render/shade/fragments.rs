@@ -3,30 +3,15 @@
 use bytemuck::Zeroable;
 
 use super::Palette;
-use super::planes::{Plane, set_up};
+use super::interpolate::Plane;
+use super::planes::set_up;
+use super::span::Span;
 use crate::render::raster::{NOTHING, TriangleRef, Visibility};
-use crate::render::tile::{
-    BLOCK_SIDE, TILE_SIDE, Tile, block_index, pixels_of_block, with_samples,
-};
+use crate::render::tile::{Tile, block_index, with_samples};
 use crate::simd::{F32, I32, LANES, Mask, Simd, set_bits, vectorized};
 
 /// A block with this many fragments of one paint is shaded in place. Fewer are packed with others.
 const NEARLY_FULL: u32 = 10;
-
-/// Sixteen fragments of one paint, from any triangles.
-#[derive(Clone, Copy)]
-pub struct Span<S: Simd> {
-    /// `y * TILE_SIDE + x`.
-    pub pixels: I32<S>,
-    /// Where each fragment's triangle has its planes.
-    pub planes: I32<S>,
-    /// The share of its pixel that each fragment covers; 0 in lanes that are not in use.
-    pub coverage: F32<S>,
-    /// Set if the lanes are the pixels of one block.
-    pub block: Option<u16>,
-    /// Whether all lanes are of one triangle.
-    pub is_uniform: bool,
-}
 
 /// The spans of one paint.
 struct Queue<S: Simd> {
@@ -81,8 +66,15 @@ impl<S: Simd> Fragments<S> {
         &self.planes
     }
 
-    /// Replaces the fragments by those of this tile, and counts them.
-    pub fn collect(&mut self, tile: Tile, visibility: &Visibility<S>, palette: &Palette) -> u64 {
+    /// Replaces the fragments by those of this tile, and counts them. `veil` is how much of each
+    /// sample the translucent layers in front let through.
+    pub fn collect(
+        &mut self,
+        tile: Tile,
+        visibility: &Visibility<S>,
+        veil: Option<&[F32<S>]>,
+        palette: &Palette,
+    ) -> u64 {
         for queue in &self.queues[..std::mem::take(&mut self.queues_in_use)] {
             self.queue_of_paint[queue.paint] = None;
         }
@@ -92,21 +84,25 @@ impl<S: Simd> Fragments<S> {
         self.planes.clear();
 
         let source = Source { tile, triangles: &visibility.triangles, palette };
-        with_samples!(visibility.samples, SAMPLES => vectorized!(S, self.scan::<SAMPLES>(&visibility.ids, &source)))
+        with_samples!(visibility.samples, SAMPLES => vectorized!(S, self.scan::<SAMPLES>(&visibility.ids, veil, &source)))
     }
 
     #[inline(always)]
-    fn scan<const SAMPLES: usize>(&mut self, ids: &[I32<S>], source: &Source) -> u64 {
+    fn scan<const SAMPLES: usize>(
+        &mut self,
+        ids: &[I32<S>],
+        veil: Option<&[F32<S>]>,
+        source: &Source,
+    ) -> u64 {
         let (ids, _) = ids.as_chunks::<SAMPLES>();
-        let (lane_x, lane_y) = pixels_of_block::<S>();
         let (size, blocks) = (source.tile.size, source.tile.pixels().blocks());
         let mut count = 0;
         for row in blocks.rows() {
             for column in 0..blocks.max.x + 1 {
                 let block = block_index(column, row);
                 let ids = &ids[block];
-                let (x, y) = (lane_x + column * BLOCK_SIDE, lane_y + row * BLOCK_SIDE);
-                let is_on_picture = (!(x.gt(size.x - 1) | y.gt(size.y - 1))).bits();
+                let blank = Span::<S>::of_block(block);
+                let is_on_picture = (!(blank.x().gt(size.x - 1) | blank.y().gt(size.y - 1))).bits();
                 let mut unclaimed = [0; SAMPLES];
                 for sample in 0..SAMPLES {
                     unclaimed[sample] = is_on_picture & ids[sample].gt(NOTHING).bits();
@@ -119,20 +115,19 @@ impl<S: Simd> Fragments<S> {
                     if lanes == 0 {
                         continue;
                     }
-                    let mut coverage = F32::splat(0.0);
+                    let mut span = blank;
                     for sample in first..SAMPLES {
                         let claimed = lanes & ids[sample].eq(ids[first]).bits();
                         unclaimed[sample] &= !claimed;
-                        coverage += Mask::from_bits(claimed).select(1.0 / SAMPLES as f32, 0.0);
+                        let (claimed, mut share) =
+                            (Mask::from_bits(claimed), F32::splat(1.0 / SAMPLES as f32));
+                        if let Some(veil) = veil {
+                            share = share * veil[block * SAMPLES + sample];
+                            span.places =
+                                span.places | claimed.select_int(Span::<S>::sample_bit(sample), 0);
+                        }
+                        span.coverage += claimed.select(share, 0.0);
                     }
-                    let pixels = (y << TILE_SIDE.ilog2()) | x;
-                    let span = Span {
-                        pixels,
-                        planes: I32::zeroed(),
-                        coverage,
-                        block: Some(block as u16),
-                        is_uniform: false,
-                    };
                     self.enqueue(span, &ids[first], lanes, source);
                     count += u64::from(lanes.count_ones());
                 }
@@ -205,14 +200,14 @@ impl<S: Simd> Queue<S> {
     /// Moves one fragment into the open span.
     #[inline(always)]
     fn pack(&mut self, from: &Span<S>, lane: usize) {
-        let (pixel, planes) = (from.pixels.lanes()[lane], from.planes.lanes()[lane]);
+        let (place, planes) = (from.places.lanes()[lane], from.planes.lanes()[lane]);
         let (index, free) = match self.open {
             Some(open) => open,
             None => {
                 // Lanes that stay unused repeat the first, so they compute nothing wild.
-                let (pixels, planes) = (I32::splat(pixel), I32::splat(planes));
+                let (places, planes) = (I32::splat(place), I32::splat(planes));
                 self.spans.push(Span {
-                    pixels,
+                    places,
                     planes,
                     coverage: F32::zeroed(),
                     block: None,
@@ -222,7 +217,7 @@ impl<S: Simd> Queue<S> {
             }
         };
         let span = &mut self.spans[index];
-        span.pixels.lanes_mut()[free] = pixel;
+        span.places.lanes_mut()[free] = place;
         span.planes.lanes_mut()[free] = planes;
         span.coverage.lanes_mut()[free] = from.coverage.lanes()[lane];
         self.open = (free + 1 < LANES).then_some((index, free + 1));

@@ -29,6 +29,7 @@ pub fn blinn_phong<S: Simd>(n: Vec3x<S>, l: Vec3x<S>, v: Vec3x<S>) -> F32<S> {
 #[derive(Clone, Copy)]
 pub struct Exponent {
     value: f32,
+    log2: f32,
     /// The value, if it is a whole number small enough for squaring to be the faster way.
     whole: Option<u32>,
     /// Cosines up to this one count as giving no highlight at all.
@@ -46,7 +47,13 @@ impl Exponent {
         // Any number to the power 0 is 1, so then no cosine is dark.
         let dark_cosine =
             if value > 0.0 { Self::DARK.powf(1.0 / value) } else { f32::NEG_INFINITY };
-        Self { value, whole: is_whole.then_some(value as u32), dark_cosine }
+        Self { value, log2: value.log2(), whole: is_whole.then_some(value as u32), dark_cosine }
+    }
+
+    /// `cosine ^ (shininess ^ gloss)`, for cosines above 0.
+    #[inline(always)]
+    pub fn raise_by_gloss<S: Simd>(self, cosine: F32<S>, gloss: F32<S>) -> F32<S> {
+        cosine.max(f32::MIN_POSITIVE).min(1.0).powf((gloss * self.log2).min(127.0).exp2())
     }
 
     /// `cosine ^ shininess`, for cosines above the dark one.

@@ -2,19 +2,24 @@
 
 use glam::Vec3;
 
-use super::highlight::{Exponent, Highlight, blinn_phong, phong};
+use super::highlight::{Highlight, blinn_phong, phong};
+use super::paint::Paint;
 use crate::render::geometry::Lens;
-use crate::scene::{Attenuation, Color, Light, LightKind, Scene, View};
-use crate::simd::{F32, Simd, Vec3x};
+use crate::render::shadow::{Receiver, Shadow};
+use crate::scene::{Attenuation, Color, Light, LightKind};
+use crate::simd::{F32, Simd, Vec3x, vectorized};
 
-pub struct Lighting {
-    lamps: Vec<Lamp>,
+pub struct Lighting<'a> {
+    lamps: Vec<Lamp<'a>>,
     is_perspective: bool,
 }
 
+pub static NO_LIGHTS: Lighting = Lighting { lamps: Vec::new(), is_perspective: false };
+
 /// A light in view space.
-struct Lamp {
+struct Lamp<'a> {
     color: Color,
+    shadow: Option<Shadow<'a>>,
     source: Source,
 }
 
@@ -45,24 +50,40 @@ pub struct Reflected<S: Simd> {
     pub specular: Vec3x<S>,
 }
 
-impl Lighting {
-    pub fn new(scene: &Scene, view: &View, lens: &Lens) -> Self {
-        let rig = Light::default_rig(view);
-        let lights = scene.lights.as_deref().unwrap_or(&rig);
-        Self {
-            lamps: lights.iter().map(|light| Lamp::new(light, lens)).collect(),
-            is_perspective: lens.is_perspective,
-        }
+/// What only some surfaces have.
+#[derive(Clone, Copy)]
+pub struct Details<'a, S: Simd> {
+    /// Set if shadows fall on it.
+    pub receiver: Option<&'a Receiver<S>>,
+    /// The texel of its shininess map.
+    pub gloss: Option<F32<S>>,
+}
+
+impl<S: Simd> Details<'_, S> {
+    pub const NONE: Self = Self { receiver: None, gloss: None };
+}
+
+impl<'a> Lighting<'a> {
+    pub fn new<'b>(
+        lights: impl Iterator<Item = (&'b Light, Option<Shadow<'a>>)>,
+        lens: &Lens,
+    ) -> Self {
+        let lamps = lights.map(|(light, shadow)| Lamp::new(light, shadow, lens)).collect();
+        Self { lamps, is_perspective: lens.is_perspective }
+    }
+
+    pub fn has_shadows(&self) -> bool {
+        self.lamps.iter().any(|lamp| lamp.shadow.is_some())
     }
 
     /// The light reflected towards the eye by points with the unit normal `n`.
     #[inline(always)]
-    pub fn at<S: Simd>(
+    pub(super) fn at<S: Simd>(
         &self,
         position: Vec3x<S>,
         n: Vec3x<S>,
-        highlight: Highlight,
-        shininess: Exponent,
+        paint: &Paint,
+        details: Details<S>,
     ) -> Reflected<S> {
         let v = if self.is_perspective {
             position * (position.length_recip() * -1.0)
@@ -72,28 +93,62 @@ impl Lighting {
         let mut sum = Reflected { diffuse: Color::ZERO.into(), specular: Color::ZERO.into() };
 
         for lamp in &self.lamps {
-            let (l, strength) = lamp.source.seen_from(position);
+            let (l, mut strength) = lamp.source.seen_from(position);
             let n_dot_l = n.dot(l);
             let is_lit = (n_dot_l * strength).gt(0.0);
             if !is_lit.any() {
                 continue;
             }
+            if let (Some(receiver), Some(shadow)) = (details.receiver, &lamp.shadow) {
+                strength =
+                    strength * vectorized!(S, shadow.visibility(position, l, receiver, is_lit));
+            }
             let color = Vec3x::splat(lamp.color);
             sum.diffuse = color.mul_add((n_dot_l * strength).max(0.0), sum.diffuse);
 
-            let cosine = match (highlight, &lamp.source) {
+            let cosine = match (paint.highlight, &lamp.source) {
                 (Highlight::None, _) => continue,
                 (Highlight::Phong, _) => phong(n, l, v),
                 (Highlight::BlinnPhong, Source::Distant { halfway: Some(h), .. }) => n.dot(*h),
                 (Highlight::BlinnPhong, _) => blinn_phong(n, l, v),
             };
-            let shines = is_lit & cosine.gt(shininess.dark_cosine);
+            let shines = is_lit
+                & cosine.gt(if details.gloss.is_some() {
+                    0.0
+                } else {
+                    paint.shininess.dark_cosine
+                });
             if shines.any() {
-                sum.specular = color
-                    .mul_add(shines.select(shininess.raise(cosine) * strength, 0.0), sum.specular);
+                let highlight = match details.gloss {
+                    Some(gloss) => paint.shininess.raise_by_gloss(cosine, gloss),
+                    None => paint.shininess.raise(cosine),
+                };
+                sum.specular =
+                    color.mul_add(shines.select(highlight * strength, 0.0), sum.specular);
             }
         }
         sum
+    }
+
+    /// The share of the light from shadow-casting lamps that is kept from these points.
+    #[inline(always)]
+    pub(super) fn shadow_depth<S: Simd>(
+        &self,
+        position: Vec3x<S>,
+        receiver: &Receiver<S>,
+    ) -> F32<S> {
+        let (mut all, mut kept_out) = (F32::splat(f32::MIN_POSITIVE), F32::splat(0.0));
+        for lamp in &self.lamps {
+            let Some(shadow) = &lamp.shadow else { continue };
+            let (l, strength) = lamp.source.seen_from(position);
+            let light =
+                (receiver.face_normal.dot(l) * strength).max(0.0) * lamp.color.element_sum();
+            let visibility =
+                vectorized!(S, shadow.visibility(position, l, receiver, light.gt(0.0)));
+            all += light;
+            kept_out += light * (F32::splat(1.0) - visibility);
+        }
+        (kept_out / all).saturate()
     }
 }
 
@@ -122,8 +177,8 @@ impl Source {
     }
 }
 
-impl Lamp {
-    fn new(light: &Light, lens: &Lens) -> Self {
+impl<'a> Lamp<'a> {
+    fn new(light: &Light, shadow: Option<Shadow<'a>>, lens: &Lens) -> Self {
         let against =
             |direction| -lens.world_to_view.transform_vector3(direction).normalize().as_vec3();
         let Attenuation { constant, linear, quadratic } = light.attenuation;
@@ -157,6 +212,10 @@ impl Lamp {
                 local(position, Some(cone))
             }
         };
-        Self { color: light.color * light.intensity / if fades { 1.0 } else { constant }, source }
+        Self {
+            color: light.color * light.intensity / if fades { 1.0 } else { constant },
+            shadow,
+            source,
+        }
     }
 }

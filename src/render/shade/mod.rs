@@ -3,47 +3,71 @@
 //! `fragments` packs the visible fragments into spans of sixteen, sorted by paint. `surface` takes
 //! them through interpolation, texturing and lighting, and `film` averages and encodes the results.
 
+mod cutter;
 mod film;
 mod fragments;
 mod highlight;
+mod interpolate;
 mod lighting;
 mod paint;
+mod palette;
 mod planes;
 mod sampler;
+mod span;
 mod surface;
+mod transmittance;
 
-pub use paint::Palette;
+pub use cutter::Cutter;
+pub use film::Film;
+pub use lighting::Lighting;
+pub use palette::Palette;
+pub use transmittance::Transmittance;
 
-use super::canvas::Window;
 use super::raster::Visibility;
 use super::tile::Tile;
 use crate::simd::{Simd, vectorized};
-use film::Film;
 use fragments::Fragments;
 use surface::{BATCH_SIZE, Batch, Surface};
+
+/// How a visibility buffer stands to the translucent layers of its tile.
+pub enum Layer<'a, S: Simd> {
+    /// There are none.
+    Bare,
+    /// It is seen through them.
+    Veiled(&'a Transmittance<S>),
+    /// It is seen through them, and becomes one of them.
+    Veiling(&'a mut Transmittance<S>),
+}
 
 /// One thread's memory for shading.
 pub struct Shader<S: Simd> {
     fragments: Fragments<S>,
     surfaces: Vec<Surface<S>>,
-    film: Film<S>,
 }
 
 impl<S: Simd> Shader<S> {
     pub fn new() -> Self {
-        Self {
-            fragments: Fragments::new(),
-            surfaces: vec![Surface::blank(); BATCH_SIZE],
-            film: Film::new(),
-        }
+        Self { fragments: Fragments::new(), surfaces: vec![Surface::blank(); BATCH_SIZE] }
     }
 
     /// Adds what the tile's samples see to the film, and counts the fragments.
-    pub fn shade(&mut self, tile: Tile, visibility: &Visibility<S>, palette: &Palette) -> u64 {
+    pub fn shade(
+        &mut self,
+        tile: Tile,
+        visibility: &Visibility<S>,
+        mut layer: Layer<S>,
+        palette: &Palette,
+        film: &mut Film<S>,
+    ) -> u64 {
         if visibility.triangles.is_empty() {
             return 0;
         }
-        let count = self.fragments.collect(tile, visibility, palette);
+        let veil = match &layer {
+            Layer::Bare => None,
+            Layer::Veiled(veil) => Some(veil.by_sample()),
+            Layer::Veiling(veil) => Some(veil.by_sample()),
+        };
+        let count = self.fragments.collect(tile, visibility, veil, palette);
         for (paint, spans) in self.fragments.by_paint() {
             for spans in spans.chunks(BATCH_SIZE) {
                 let surfaces = &mut self.surfaces[..spans.len()];
@@ -54,14 +78,16 @@ impl<S: Simd> Shader<S> {
                     planes: self.fragments.planes(),
                     spans,
                 };
-                batch.shade(surfaces, &mut self.film);
+                batch.shade(surfaces, film);
+                if let Layer::Veiling(veil) = &mut layer {
+                    vectorized!(S, {
+                        for (span, surface) in spans.iter().zip(&*surfaces) {
+                            veil.dim(span, surface.alpha);
+                        }
+                    });
+                }
             }
         }
         count
-    }
-
-    /// Writes the finished tile, and leaves the film clear for the next.
-    pub fn resolve(&mut self, palette: &Palette, window: &mut Window) {
-        vectorized!(S, self.film.develop(&palette.image, window));
     }
 }

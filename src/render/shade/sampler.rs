@@ -1,15 +1,12 @@
 //! Texture filtering.
 
+use super::interpolate::Varying;
 use crate::scene::pyramid::{CHANNEL_BITS, CHANNEL_MAX, Content, Pyramid};
 use crate::scene::{Color, Filter, TextureMap, Wrap};
 use crate::simd::{F32, I32, Simd, Vec3x};
 
-/// An interpolated value, and its change from one pixel to the next in x and in y.
-#[derive(Clone, Copy)]
-pub struct Varying<S: Simd> {
-    pub value: F32<S>,
-    pub slope: [F32<S>; 2],
-}
+/// The longest footprint, in widths, that anisotropic filtering follows.
+const MAX_ANISOTROPY: f32 = 16.0;
 
 pub struct Sampler<'a> {
     pub map: &'a TextureMap,
@@ -23,19 +20,55 @@ impl<'a> Sampler<'a> {
         Self { map, first_plane, pyramid: map.texture.pyramid(content) }
     }
 
-    /// The filtered colour, as linear light.
+    /// The colour as linear light, by any filter that takes one point.
     #[inline(always)]
-    pub fn sample<S: Simd>(&self, u: Varying<S>, v: Varying<S>) -> Vec3x<S> {
-        let point = [fold(u.value, self.map.wrap[0]), fold(v.value, self.map.wrap[1])];
-        let sum = match self.map.filter {
-            Filter::Nearest => self.nearest(point),
-            Filter::Bilinear => self.trilinear(point, F32::splat(0.0)),
-            Filter::Trilinear => {
-                let [along_x, along_y] = self.squared_footprint(u, v);
-                self.trilinear(point, along_x.max(along_y).log2() * 0.5)
-            }
-        };
-        sum * self.scales()
+    pub fn isotropic<S: Simd>(&self, u: Varying<S>, v: Varying<S>) -> Vec3x<S> {
+        let point = self.fold(u.value, v.value);
+        if self.map.filter == Filter::Nearest {
+            return self.nearest(point) * self.scales();
+        }
+        let mut level_of_detail = F32::splat(0.0);
+        if self.map.filter == Filter::Trilinear {
+            let [along_x, along_y] = self.squared_footprint(u, v);
+            level_of_detail = along_x.max(along_y).log2() * 0.5;
+        }
+        self.trilinear(point, level_of_detail) * self.scales()
+    }
+
+    /// The mean colour along the pixel's footprint, from the level that suits the footprint's width.
+    #[inline(always)]
+    pub fn anisotropic<S: Simd>(&self, u: Varying<S>, v: Varying<S>) -> Vec3x<S> {
+        let [along_x, along_y] = self.squared_footprint(u, v);
+        let is_longer_in_x = along_x.gt(along_y);
+        let squared_length = along_x.max(along_y).max(1.0);
+        let texels = self.pyramid.widths[0] * self.pyramid.heights[0];
+        let area = (u.slope[0] * v.slope[1] - u.slope[1] * v.slope[0]).abs() * texels;
+        // A footprint is never taken as narrower than a texel.
+        let length = squared_length * squared_length.rsqrt();
+        let widths = (squared_length / area.max(length)).max(1.0).min(MAX_ANISOTROPY);
+        let per_width = F32::splat(1.0) / widths;
+        let level_of_detail = (length * per_width).log2();
+        let step_u = is_longer_in_x.select(u.slope[0], u.slope[1]) * per_width;
+        let step_v = is_longer_in_x.select(v.slope[0], v.slope[1]) * per_width;
+
+        // The outermost points fade in as the footprint grows, so that no step shows.
+        let reach = widths.mul_add(0.5, 0.5);
+        let most =
+            reach.lanes().iter().fold(1.0, |most: f32, &reach| most.max(reach)).ceil() as i32 - 1;
+        let mut sum = Vec3x::splat(Color::ZERO);
+        for i in -most..most + 1 {
+            let point =
+                self.fold(step_u.mul_add(i as f32, u.value), step_v.mul_add(i as f32, v.value));
+            sum = self
+                .trilinear(point, level_of_detail)
+                .mul_add((reach - i.abs() as f32).saturate(), sum);
+        }
+        sum * per_width * self.scales()
+    }
+
+    #[inline(always)]
+    fn fold<S: Simd>(&self, u: F32<S>, v: F32<S>) -> [F32<S>; 2] {
+        [fold(u, self.map.wrap[0]), fold(v, self.map.wrap[1])]
     }
 
     /// The squared lengths, in texels, of a step of one pixel in x and in y.

@@ -3,53 +3,52 @@
 //! It runs in stages, each a short loop over a batch of spans. Questions about the material are
 //! then asked once a batch, and the processor overlaps the long dependency chains of several spans.
 
-use glam::Vec3;
+use glam::{Affine3A, Vec3};
 
 use super::Palette;
 use super::film::Film;
-use super::fragments::Span;
-use super::lighting::Reflected;
-use super::paint::{LIGHT_PLANES, Lit, NEARNESS_PLANE, Paint};
-use super::planes::Plane;
-use super::sampler::{Sampler, Varying};
-use crate::render::tile::{SUBPIXELS, TILE_SIDE, Tile};
-use crate::scene::Color;
+use super::interpolate::{Interpolator, Place, Plane};
+use super::lighting::{Details, Reflected};
+use super::paint::{Bumps, LIGHT_PLANES, Lit, NEARNESS_PLANE, Output, Paint, PlaneIndex};
+use super::sampler::Sampler;
+use super::span::Span;
+use crate::render::shadow::Receiver;
+use crate::render::tile::{SUBPIXELS, Tile};
+use crate::scene::{Color, Filter, Wireframe};
 use crate::simd::{F32, Simd, Vec3x, vectorized};
 
 /// Spans in a batch.
 pub const BATCH_SIZE: usize = 8;
+/// How much of what is behind the ground a full shadow takes away.
+const GROUND_SHADOW: f32 = 0.55;
 
 /// What the stages hand on about a span.
 #[derive(Clone, Copy)]
 pub struct Surface<S: Simd> {
-    /// Pixels from the tile's first.
-    x: F32<S>,
-    y: F32<S>,
-    /// Undoes the division in the planes.
-    w: F32<S>,
-    /// The change of `1 / w` from one pixel to the next, in x and in y.
-    w_slope: [F32<S>; 2],
+    place: Place<S>,
     position: Vec3x<S>,
     normal: Vec3x<S>,
     /// The diffuse map times the vertex colour.
     texel: Vec3x<S>,
-    emissive_texel: Vec3x<S>,
     light: Reflected<S>,
+    /// What the last map to be sampled gave.
+    sample: Vec3x<S>,
+    receiver: Receiver<S>,
+    pub alpha: F32<S>,
 }
 
 impl<S: Simd> Surface<S> {
     pub fn blank() -> Self {
         let (zero, black) = (F32::splat(0.0), Vec3x::splat(Color::ZERO));
         Self {
-            x: zero,
-            y: zero,
-            w: zero,
-            w_slope: [zero; 2],
+            place: Place { x: zero, y: zero, w: zero, w_slope: [zero; 2] },
             position: black,
             normal: black,
             texel: black,
-            emissive_texel: black,
             light: Reflected { diffuse: black, specular: black },
+            sample: black,
+            receiver: Receiver { face_normal: black, smooth_normal: black, bulge: zero },
+            alpha: zero,
         }
     }
 }
@@ -63,152 +62,232 @@ pub struct Batch<'a, S: Simd> {
     pub spans: &'a [Span<S>],
 }
 
-/// Which of a surface's colours a map multiplies.
-type Target<S> = fn(&mut Surface<S>) -> &mut Vec3x<S>;
+/// A stage: runs the body on each surface of the batch, with an interpolator at its pixels.
+macro_rules! stage {
+    ($batch:ident, $surfaces:ident, |$at:pat_param, $surface:ident| $body:expr) => {
+        vectorized!(S, {
+            for (span, $surface) in $batch.spans.iter().zip(&mut *$surfaces) {
+                let $at = Interpolator { planes: $batch.planes, span, at: $surface.place };
+                $body
+            }
+        })
+    };
+}
 
 impl<S: Simd> Batch<'_, S> {
     pub fn shade(&self, surfaces: &mut [Surface<S>], film: &mut Film<S>) {
         let paint = self.paint;
-        vectorized!(S, self.interpolate(surfaces));
-        self.apply(&paint.diffuse_map, surfaces, |surface| &mut surface.texel);
-        self.apply(&paint.emissive_map, surfaces, |surface| &mut surface.emissive_texel);
-        if matches!(paint.lit, Lit::PerFragment | Lit::PerFace) {
-            vectorized!(S, self.light(surfaces));
+        self.find_alpha(surfaces);
+        if let Some(planes) = paint.receiver_planes {
+            stage!(self, surfaces, |at, surface| surface.receiver =
+                receiver(&at, planes, surface.normal));
         }
-        self.apply(&paint.specular_map, surfaces, |surface| &mut surface.light.specular);
-        vectorized!(S, self.combine(surfaces, film));
+        if let Some(bumps) = &paint.bumps {
+            self.sample(&bumps.map, surfaces);
+            stage!(self, surfaces, |at, surface| surface.normal =
+                bumped(&at, bumps, surface.normal, surface.sample));
+        }
+        match paint.output {
+            Output::Light => self.shade_light(surfaces, film),
+            Output::Shadow => stage!(self, surfaces, |at, surface| {
+                surface.alpha =
+                    self.palette.lighting.shadow_depth(surface.position, &surface.receiver)
+                        * GROUND_SHADOW;
+                film.expose(
+                    at.span,
+                    Color::ZERO.into(),
+                    at.span.coverage * surface.alpha,
+                    self.palette.image.gamma,
+                );
+            }),
+            Output::Normal => {
+                let lens = &self.palette.instances.lens;
+                let to_world = (lens.world_to_view.matrix3.transpose() * lens.unit).as_mat3();
+                let to_color = Affine3A::from_mat3_translation(to_world * 0.5, Vec3::splat(0.5));
+                stage!(self, surfaces, |at, surface| {
+                    let color = surface.normal.transform(&to_color).saturate();
+                    film.expose(at.span, color, at.span.coverage, self.palette.image.gamma);
+                });
+            }
+        }
+    }
+
+    /// Interpolates, and finds each fragment's alpha if the paint has any.
+    pub fn find_alpha(&self, surfaces: &mut [Surface<S>]) {
+        vectorized!(S, self.interpolate(surfaces));
+        let Some(opacity) = self.paint.opacity else { return };
+        stage!(self, surfaces, |at, surface| {
+            surface.alpha = match self.paint.alpha_plane {
+                Some(plane) => at.attribute(plane).value.saturate() * opacity,
+                None => opacity.into(),
+            }
+        });
+        for map in self.paint.alpha_maps.iter().flatten() {
+            self.sample(map, surfaces);
+            stage!(self, surfaces, |_, surface| surface.alpha =
+                surface.alpha * surface.sample.x.saturate());
+        }
+    }
+
+    fn shade_light(&self, surfaces: &mut [Surface<S>], film: &mut Film<S>) {
+        let (paint, lighting) = (self.paint, self.palette.lighting);
+        if let Some(map) = &paint.diffuse_map {
+            self.sample(map, surfaces);
+            stage!(self, surfaces, |_, surface| surface.texel = surface.texel * surface.sample);
+        }
+
+        if paint.receiver_planes.is_some() || paint.shininess_map.is_some() {
+            paint.shininess_map.iter().for_each(|map| self.sample(map, surfaces));
+            stage!(self, surfaces, |_, surface| {
+                let details = Details {
+                    receiver: paint.receiver_planes.map(|_| &surface.receiver),
+                    gloss: paint.shininess_map.as_ref().map(|_| surface.sample.x),
+                };
+                surface.light = lighting.at(surface.position, surface.normal, paint, details);
+            });
+        } else if matches!(paint.lit, Lit::PerFragment | Lit::PerFace) {
+            stage!(self, surfaces, |_, surface| {
+                surface.light = lighting.at(surface.position, surface.normal, paint, Details::NONE);
+            });
+        }
+
+        if let Some(map) = &paint.specular_map {
+            self.sample(map, surfaces);
+            stage!(self, surfaces, |_, surface| surface.light.specular =
+                surface.light.specular * surface.sample);
+        }
+        paint.emissive_map.iter().for_each(|map| self.sample(map, surfaces));
+        stage!(self, surfaces, |at, surface| {
+            let mut color = combine(paint, surface);
+            if let Some((wireframe, planes)) = paint.wireframe {
+                if paint.opacity.is_none() {
+                    surface.alpha = F32::splat(1.0);
+                }
+                color = draw_lines(&at, &wireframe, planes, color, &mut surface.alpha);
+            }
+            let weight = if paint.opacity.is_some() {
+                at.span.coverage * surface.alpha
+            } else {
+                at.span.coverage
+            };
+            film.expose(at.span, color, weight, self.palette.image.gamma);
+        });
     }
 
     #[inline(always)]
     fn interpolate(&self, surfaces: &mut [Surface<S>]) {
         let (paint, lens) = (self.paint, &self.palette.instances.lens);
         let to_view = lens.view_to_lens.truncate().recip();
-        let (ray_step, first_ray) = (
-            (to_view * f64::from(SUBPIXELS)).as_vec2(),
-            (to_view * lens.first_pixel_of(self.tile)).as_vec2(),
-        );
+        let ray_step = (to_view * f64::from(SUBPIXELS)).as_vec2();
+        let first_ray = (to_view * lens.first_pixel_of(self.tile)).as_vec2();
         // A pixel's centre may lie outside its triangle, even beyond the triangle's horizon.
         let least_nearness = lens.nearness(2.0 * lens.far).max(1e-18);
 
         for (span, surface) in self.spans.iter().zip(surfaces) {
-            surface.x = (span.pixels & (TILE_SIDE - 1)).to_float();
-            surface.y = (span.pixels >> TILE_SIDE.ilog2()).to_float();
-            let nearness = self.evaluate(span, surface, NEARNESS_PLANE);
-            let depth;
+            let (x, y) = (span.x().to_float(), span.y().to_float());
+            let place = Place { x, y, w: F32::splat(1.0), w_slope: [F32::splat(0.0); 2] };
+            let mut at = Interpolator { planes: self.planes, span, at: place };
+            let nearness = at.linear(NEARNESS_PLANE);
+            let mut z = nearness.value;
             if lens.is_perspective {
-                depth = F32::splat(1.0) / nearness.value.max(least_nearness);
-                (surface.w, surface.w_slope) = (depth, nearness.slope);
-            } else {
-                depth = nearness.value * -1.0;
-                (surface.w, surface.w_slope) = (F32::splat(1.0), [F32::splat(0.0); 2]);
+                (at.at.w, at.at.w_slope) =
+                    (F32::splat(1.0) / nearness.value.max(least_nearness), nearness.slope);
+                z = at.at.w * -1.0;
             }
+            surface.place = at.at;
 
             match paint.lit {
                 Lit::PerFragment | Lit::PerFace => {
-                    let ray_x = surface.x.mul_add(ray_step.x, first_ray.x);
-                    let ray_y = surface.y.mul_add(ray_step.y, first_ray.y);
-                    surface.position =
-                        Vec3x::new(ray_x * surface.w, ray_y * surface.w, depth * -1.0);
-                    surface.normal = self.vector(span, surface, LIGHT_PLANES).normalize();
+                    let (ray_x, ray_y) =
+                        (x.mul_add(ray_step.x, first_ray.x), y.mul_add(ray_step.y, first_ray.y));
+                    surface.position = Vec3x::new(ray_x * at.at.w, ray_y * at.at.w, z);
+                    surface.normal = at.vector(LIGHT_PLANES).normalize();
                 }
                 Lit::PerVertex => {
-                    surface.light.diffuse = self.vector(span, surface, LIGHT_PLANES);
-                    surface.light.specular = self.vector(span, surface, LIGHT_PLANES + 3);
+                    surface.light = Reflected {
+                        diffuse: at.vector(LIGHT_PLANES),
+                        specular: at.vector(LIGHT_PLANES + 3),
+                    };
                 }
                 Lit::Never => {
                     surface.light =
                         Reflected { diffuse: Color::ZERO.into(), specular: Color::ZERO.into() }
                 }
             }
-            surface.texel = match paint.colors {
-                Some(first_plane) => self.vector(span, surface, first_plane),
+            surface.texel = match paint.color_planes {
+                Some(planes) => at.vector(planes),
                 None => Color::ONE.into(),
             };
-            if paint.emissive_map.is_some() {
-                surface.emissive_texel = Color::ONE.into();
-            }
         }
     }
 
-    /// Multiplies one of each surface's colours by a map.
-    fn apply(&self, map: &Option<Sampler>, surfaces: &mut [Surface<S>], target: Target<S>) {
-        let Some(sampler) = map else { return };
-        let mut texels = [Vec3x::splat(Vec3::ZERO); BATCH_SIZE];
-        vectorized!(S, {
-            for ((span, surface), texel) in self.spans.iter().zip(&*surfaces).zip(&mut texels) {
-                let u = self.attribute(span, surface, sampler.first_plane);
-                let v = self.attribute(span, surface, sampler.first_plane + 1);
-                *texel = sampler.sample(u, v);
-            }
-            for (surface, texel) in surfaces.iter_mut().zip(&texels) {
-                let color = target(surface);
-                *color = *color * *texel;
-            }
-        });
-    }
-
-    #[inline(always)]
-    fn light(&self, surfaces: &mut [Surface<S>]) {
-        let Paint { highlight, shininess, .. } = *self.paint;
-        for surface in surfaces {
-            surface.light =
-                self.palette.lighting.at(surface.position, surface.normal, highlight, shininess);
-        }
-    }
-
-    #[inline(always)]
-    fn combine(&self, surfaces: &[Surface<S>], film: &mut Film<S>) {
-        let paint = self.paint;
-        for (span, &Surface { texel, emissive_texel, light, .. }) in self.spans.iter().zip(surfaces)
-        {
-            let emitted = if paint.emissive_map.is_some() {
-                emissive_texel * paint.emissive
-            } else {
-                paint.emissive.into()
-            };
-            let highlight =
-                if paint.tint_specular { light.specular * texel } else { light.specular };
-            let scattered = light.diffuse.mul_add(paint.diffuse, paint.ambient);
-            let color = texel.mul_add(scattered, highlight.mul_add(paint.specular, emitted));
-            film.expose(span, color.saturate(), self.palette.image.gamma);
-        }
-    }
-
-    /// One of the planes of each fragment's triangle, at the fragment's pixel.
-    ///
-    /// No operation is fused, so that every instruction set picks the same texels.
-    #[inline(always)]
-    fn evaluate(&self, span: &Span<S>, at: &Surface<S>, plane: u32) -> Varying<S> {
-        let planes = &self.planes[plane as usize..];
-        let [a, b, c] = if span.is_uniform {
-            let [a, b, c, _] = planes[span.planes.lanes()[0] as usize];
-            [F32::splat(a), F32::splat(b), F32::splat(c)]
+    /// Leaves the map's colour in each surface's `sample`.
+    fn sample(&self, sampler: &Sampler, surfaces: &mut [Surface<S>]) {
+        let (u, v) = (sampler.first_plane, sampler.first_plane + 1);
+        if sampler.map.filter == Filter::Anisotropic {
+            stage!(self, surfaces, |at, surface| surface.sample =
+                sampler.anisotropic(at.attribute(u), at.attribute(v)));
         } else {
-            F32::gather_rows(planes, &span.planes)
-        };
-        Varying { value: a * at.x + (b * at.y + c), slope: [a, b] }
-    }
-
-    /// An attribute with the perspective divided out, and its derivatives by the quotient rule.
-    #[inline(always)]
-    fn attribute(&self, span: &Span<S>, at: &Surface<S>, plane: u32) -> Varying<S> {
-        let Varying { value, slope } = self.evaluate(span, at, plane);
-        let value = value * at.w;
-        Varying {
-            value,
-            slope: [
-                (slope[0] - value * at.w_slope[0]) * at.w,
-                (slope[1] - value * at.w_slope[1]) * at.w,
-            ],
+            stage!(self, surfaces, |at, surface| surface.sample =
+                sampler.isotropic(at.attribute(u), at.attribute(v)));
         }
     }
+}
 
-    #[inline(always)]
-    fn vector(&self, span: &Span<S>, at: &Surface<S>, first_plane: u32) -> Vec3x<S> {
-        Vec3x::new(
-            self.attribute(span, at, first_plane).value,
-            self.attribute(span, at, first_plane + 1).value,
-            self.attribute(span, at, first_plane + 2).value,
-        )
-    }
+/// The sum of the lighting equation's terms, clamped.
+#[inline(always)]
+fn combine<S: Simd>(paint: &Paint, &Surface { texel, light, sample, .. }: &Surface<S>) -> Vec3x<S> {
+    let emitted =
+        if paint.emissive_map.is_some() { sample * paint.emissive } else { paint.emissive.into() };
+    let scattered = light.diffuse.mul_add(paint.diffuse, paint.ambient);
+    let highlight = if paint.tint_specular { light.specular * texel } else { light.specular };
+    texel.mul_add(scattered, highlight.mul_add(paint.specular, emitted)).saturate()
+}
+
+#[inline(always)]
+fn receiver<S: Simd>(
+    at: &Interpolator<S>,
+    planes: PlaneIndex,
+    smooth_normal: Vec3x<S>,
+) -> Receiver<S> {
+    let (b, c) = (at.attribute(planes).value.saturate(), at.attribute(planes + 1).value.saturate());
+    let a = (F32::splat(1.0) - b - c).max(0.0);
+    let bulge = at.constant(planes + 3).dot(Vec3x::new(a * b, b * c, c * a));
+    Receiver { face_normal: at.constant(planes + 2), smooth_normal, bulge }
+}
+
+/// The normal, bent by a texel of the normal map.
+#[inline(always)]
+fn bumped<S: Simd>(
+    at: &Interpolator<S>,
+    bumps: &Bumps,
+    normal: Vec3x<S>,
+    texel: Vec3x<S>,
+) -> Vec3x<S> {
+    let Vec3x { x, y, z } = texel.mul_add(Vec3::splat(2.0), Vec3::NEG_ONE);
+    let (x_axis, y_axis) = (bumps.slopes.x_axis, bumps.slopes.y_axis);
+    let (x, y) = (x.mul_add(x_axis.x, y * y_axis.x), x.mul_add(x_axis.y, y * y_axis.y));
+    let tangent = at.vector(bumps.tangent_planes).normalize();
+    let is_left_handed = at.attribute(bumps.tangent_planes + 3).value.lt(0.0);
+    let bitangent = normal.cross(tangent) * is_left_handed.select(-1.0, 1.0);
+    // A texel that points into the surface is a fault of the map, and would shade as a black spot.
+    tangent.mul_add(x, bitangent.mul_add(y, normal * z.max(0.01))).normalize()
+}
+
+/// Lays opaque lines over a colour and its alpha.
+#[inline(always)]
+fn draw_lines<S: Simd>(
+    at: &Interpolator<S>,
+    wireframe: &Wireframe,
+    planes: PlaneIndex,
+    color: Vec3x<S>,
+    alpha: &mut F32<S>,
+) -> Vec3x<S> {
+    let distance =
+        at.linear(planes).value.min(at.linear(planes + 1).value).min(at.linear(planes + 2).value);
+    // The share of a pixel-wide box that the line covers.
+    let ink =
+        (F32::splat(0.5 * wireframe.width + 0.5) - distance.abs()).saturate().min(wireframe.width);
+    *alpha = ink.mul_add(F32::splat(1.0) - *alpha, *alpha);
+    (Vec3x::splat(wireframe.color.min(Color::ONE)) - color).mul_add(ink / alpha.max(1e-6), color)
 }

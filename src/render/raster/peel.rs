@@ -1,0 +1,65 @@
+//! Orders translucent surfaces at every sample, by depth peeling.
+//!
+//! Each layer is a visibility buffer of the nearest translucent triangles behind the layer before.
+//! So layers are shaded like the solid one, and need the same memory however many there are.
+
+use super::{Job, NOTHING, Sieve, Visibility};
+use crate::render::geometry::Solidity;
+use crate::simd::{F32, Simd, vectorized};
+
+pub struct Peeler<S: Simd> {
+    pub layer: Visibility<S>,
+    /// The next layer lies behind this nearness. Minus infinity where a sample needs no more.
+    ceiling: Vec<F32<S>>,
+    /// For each translucent cluster on the tile, a bit for each triangle not yet peeled off whole.
+    left: Vec<u64>,
+}
+
+impl<S: Simd> Peeler<S> {
+    pub fn new() -> Self {
+        Self { layer: Visibility::new(), ceiling: Vec::new(), left: Vec::new() }
+    }
+
+    /// Starts on a tile whose solid layer has been drawn, and tells if there is anything to peel.
+    pub fn start(&mut self, job: &Job, solid: &Visibility<S>) -> bool {
+        let translucent =
+            job.bins.clusters_in(job.tile).filter(|c| c.solidity == Solidity::Translucent);
+        self.left.clear();
+        self.left.extend(translucent.map(|_| u64::MAX));
+        if self.left.is_empty() {
+            return false;
+        }
+        self.ceiling.clear();
+        self.ceiling.resize(solid.nearness.len(), F32::splat(f32::INFINITY));
+        true
+    }
+
+    /// Draws the next layer, and counts the triangles that nothing has drawn before.
+    pub fn peel(&mut self, job: &Job, solid: &Visibility<S>) -> u64 {
+        self.layer.clear_ids(solid.samples);
+        self.layer.nearness.copy_from_slice(&solid.nearness);
+        let translucent =
+            job.bins.clusters_in(job.tile).filter(|c| c.solidity == Solidity::Translucent);
+        let mut count = 0;
+        for (cluster, left) in translucent.zip(&mut self.left).filter(|(_, left)| **left != 0) {
+            let outcomes =
+                self.layer.draw_cluster(job, cluster, *left, &mut Sieve::Behind(&self.ceiling));
+            *left = outcomes.contended;
+            count += cluster.count_drawn(outcomes.won);
+        }
+        count
+    }
+
+    /// Moves behind the last layer, at the samples where `transmittance` still lets something through.
+    pub fn advance(&mut self, transmittance: &[F32<S>]) {
+        // Everything behind this much transmittance adds less than a fifth of an sRGB level.
+        const OPAQUE: f32 = 1.0 / 16384.0;
+        let Self { layer, ceiling, .. } = self;
+        vectorized!(S, {
+            for (i, ceiling) in ceiling.iter_mut().enumerate() {
+                let goes_on = layer.ids[i].gt(NOTHING) & transmittance[i].gt(OPAQUE);
+                *ceiling = goes_on.select(layer.nearness[i], f32::NEG_INFINITY);
+            }
+        });
+    }
+}

@@ -1,0 +1,178 @@
+//! One tile from start to finish, on one thread.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use super::Stats;
+use super::canvas::{Block, Window};
+use super::raster::{Job, NOTHING, Peeler, Visibility};
+use super::shade::{Cutter, Film, Layer, Palette, Shader, Transmittance};
+use super::stats::Stopwatch;
+use super::tile::BLOCKS_IN_TILE;
+use crate::simd::{F32, I32, Simd, vectorized};
+
+/// One for each thread of the pool, so no lock is ever waited for.
+pub struct Workers<S: Simd>(Vec<Mutex<Worker<S>>>);
+
+impl<S: Simd> Workers<S> {
+    pub fn new() -> Self {
+        Self(Vec::new())
+    }
+
+    pub fn match_pool(&mut self) {
+        self.0.resize_with(rayon::current_num_threads(), || Mutex::new(Worker::new()));
+    }
+
+    /// This thread's worker.
+    pub fn current(&self) -> MutexGuard<'_, Worker<S>> {
+        lock(&self.0[rayon::current_thread_index().unwrap_or(0) % self.0.len()])
+    }
+
+    /// Adds up and clears what each has counted.
+    pub fn take_stats(&mut self) -> Stats {
+        let mut sum = Stats::default();
+        self.0.iter().for_each(|worker| sum.add_work(&std::mem::take(&mut lock(worker).stats)));
+        sum
+    }
+}
+
+/// A worker's buffers are cleared before each use, so one that a panic left behind is still good.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// One thread's tile buffers, which stay in its cache. Aligned so that two share no cache line.
+#[repr(align(128))]
+pub struct Worker<S: Simd> {
+    solid: Visibility<S>,
+    peeler: Peeler<S>,
+    cutter: Cutter<S>,
+    shader: Shader<S>,
+    transmittance: Transmittance<S>,
+    /// One for each look.
+    films: Vec<Film<S>>,
+    readings: Box<[I32<S>; BLOCKS_IN_TILE]>,
+    stats: Stats,
+}
+
+/// What to write of a visibility buffer, without shading it.
+#[derive(Clone, Copy)]
+pub enum Reading {
+    Nearness,
+    Depth,
+    ObjectId,
+}
+
+impl<S: Simd> Worker<S> {
+    fn new() -> Self {
+        Self {
+            solid: Visibility::new(),
+            peeler: Peeler::new(),
+            cutter: Cutter::new(),
+            shader: Shader::new(),
+            transmittance: Transmittance::new(),
+            films: Vec::new(),
+            readings: bytemuck::zeroed_box(),
+            stats: Stats::default(),
+        }
+    }
+
+    /// Finds the triangle that each sample sees, and only then shades: once per pixel and triangle.
+    pub fn draw(
+        &mut self,
+        job: &Job,
+        stencils: Option<&Palette>,
+        palettes: &[Palette],
+        windows: &mut [Window],
+    ) {
+        let mut clock = Stopwatch::start();
+        self.stats.triangles_drawn += self.rasterize(job, stencils);
+        let Self { solid, peeler, shader, transmittance, films, stats, .. } = self;
+        films.resize_with(palettes.len(), Film::new);
+
+        let is_veiled = peeler.start(job, solid);
+        stats.raster += clock.lap();
+        if is_veiled {
+            transmittance.reset(solid.samples);
+            loop {
+                stats.triangles_drawn += peeler.peel(job, solid);
+                stats.raster += clock.lap();
+                if peeler.layer.triangles.is_empty() {
+                    break;
+                }
+                for (look, (palette, film)) in palettes.iter().zip(&mut *films).enumerate() {
+                    // Alpha is the same in every look, so the last of them darkens what lies behind.
+                    let is_last = look + 1 == palettes.len();
+                    let layer = if is_last {
+                        Layer::Veiling(transmittance)
+                    } else {
+                        Layer::Veiled(transmittance)
+                    };
+                    stats.fragments_shaded +=
+                        shader.shade(job.tile, &peeler.layer, layer, palette, film);
+                    stats.add_shading(look, clock.lap());
+                }
+                peeler.advance(transmittance.by_sample());
+            }
+        }
+
+        for (look, ((palette, film), window)) in palettes.iter().zip(films).zip(windows).enumerate()
+        {
+            let layer = if is_veiled { Layer::Veiled(transmittance) } else { Layer::Bare };
+            stats.fragments_shaded += shader.shade(job.tile, solid, layer, palette, film);
+            stats.add_shading(look, clock.lap());
+
+            vectorized!(S, film.develop(&palette.image, window));
+            stats.resolve += clock.lap();
+        }
+    }
+
+    /// Writes what each pixel sees as a number. The lens must have one sample.
+    pub fn read(
+        &mut self,
+        job: &Job,
+        stencils: Option<&Palette>,
+        reading: Reading,
+        window: &mut Window,
+    ) {
+        let mut clock = Stopwatch::start();
+        self.rasterize(job, stencils);
+        let (Self { solid, readings, .. }, lens) = (&mut *self, &job.instances.lens);
+        let void = match reading {
+            Reading::Nearness => F32::splat(lens.nearness(lens.far)).to_bits(),
+            Reading::Depth => F32::splat(f32::INFINITY).to_bits(),
+            Reading::ObjectId => I32::splat(0),
+        };
+        if solid.triangles.is_empty() {
+            readings.fill(void);
+        } else {
+            for ((value, ids), nearness) in readings.iter_mut().zip(&solid.ids).zip(&solid.nearness)
+            {
+                let read_lane = |lane: usize| match (ids.lanes()[lane], reading) {
+                    (NOTHING, _) => void.lanes()[0],
+                    (id, Reading::ObjectId) => {
+                        let instance =
+                            &job.instances.list[solid.triangles[id as usize].instance as usize];
+                        instance.object.map_or(0, |index| index as i32 + 1)
+                    }
+                    _ => lens.world_depth(nearness.lanes()[lane]).to_bits() as i32,
+                };
+                *value = match reading {
+                    Reading::Nearness => nearness.to_bits(),
+                    Reading::Depth | Reading::ObjectId => I32::new(std::array::from_fn(read_lane)),
+                };
+            }
+        }
+        window.write(bytemuck::cast_ref::<_, [Block; BLOCKS_IN_TILE]>(&**readings));
+        self.stats.raster += clock.lap();
+    }
+
+    fn rasterize(&mut self, job: &Job, stencils: Option<&Palette>) -> u64 {
+        let Self { solid, cutter, .. } = self;
+        cutter.start_tile();
+        solid.rasterize(job, &mut |triangle, block| {
+            stencils.map_or(u16::MAX, |stencils| {
+                cutter.solid_pixels(job.tile, stencils, triangle, block)
+            })
+        })
+    }
+}
