@@ -97,7 +97,7 @@ fn degenerate_and_non_finite_triangles_leave_no_trace() {
 
 #[test]
 fn bad_attributes_spoil_no_other_triangle() {
-    let texture = Arc::new(Texture::new(3, 5, vec![200; 60]).unwrap());
+    let texture = Arc::new(Texture::new(3, 5, [200, 200, 200, 255].repeat(15)).unwrap());
     let textured = material(|m| m.diffuse_map = Some(TextureMap::new(texture)));
     let half = |x| rectangle(on_canvas(x, 8.0), Vec2::new(7.0, 8.0));
     for &shading in Shading::ALL {
