@@ -56,3 +56,26 @@ fn format_of(start: &[u8]) -> Option<ImageFormat> {
     let signed = image::guess_format(start).ok().filter(ImageFormat::reading_enabled);
     signed.or(is_tga.then_some(ImageFormat::Tga))
 }
+
+/// How light a texel looks, from 0 to 1.
+pub(super) fn brightness([r, g, b, _]: [u8; 4]) -> f32 {
+    (0.2126 * f32::from(r) + 0.7152 * f32::from(g) + 0.0722 * f32::from(b)) / 255.0
+}
+
+/// A mask that is painted in greys, as an opacity map.
+pub(super) fn brightness_as_alpha(mask: &Texture) -> Texture {
+    let texels = mask.pixels().as_chunks().0.iter();
+    let alphas = texels.map(|&texel| (brightness(texel) * 255.0 + 0.5) as u8);
+    repainted(mask, alphas.map(|alpha| [255, 255, 255, alpha]).collect())
+}
+
+/// A texture like `original`, given a new value for each of its texels.
+pub(super) fn repainted(original: &Texture, texels: Vec<[u8; 4]>) -> Texture {
+    Texture::new(original.width(), original.height(), texels.into_flattened())
+        .expect("the size is that of a valid texture")
+}
+
+/// Whether alpha is 0 in every texel.
+pub(super) fn is_clear(rgba: &[u8]) -> bool {
+    rgba.as_chunks().0.iter().all(|&[_, _, _, alpha]| alpha == 0)
+}

@@ -10,6 +10,7 @@ mod obj;
 mod open;
 mod options;
 mod polygon;
+mod relief;
 mod scene_file;
 mod text;
 

@@ -5,22 +5,55 @@ use glam::{Affine2, Vec2};
 use super::syntax;
 use crate::scene::Wrap;
 
-#[derive(Clone, Debug)]
+/// What a texture is for.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Role {
+    Diffuse,
+    Specular,
+    Emissive,
+    Opacity,
+    Normal,
+    /// Heights by the standard, but as often normals.
+    Bump,
+}
+
+/// Something for each [`Role`].
+pub(super) type Maps<T> = [Option<T>; Role::Bump as usize + 1];
+
+impl Role {
+    pub fn of(keyword: &[u8]) -> Option<Self> {
+        Some(match keyword.to_ascii_lowercase().as_slice() {
+            b"map_kd" => Self::Diffuse,
+            b"map_ks" => Self::Specular,
+            b"map_ke" | b"map_emissive" => Self::Emissive,
+            b"map_d" | b"map_opacity" => Self::Opacity,
+            b"norm" | b"map_norm" | b"map_normal" | b"map_kn" => Self::Normal,
+            b"bump" | b"map_bump" => Self::Bump,
+            _ => return None,
+        })
+    }
+}
+
+#[derive(Clone)]
 pub(super) struct MapStatement {
     pub line: usize,
+    pub role: Role,
     /// Empty if the statement names no file.
     pub file: String,
     pub transform: Affine2,
     pub wrap: Wrap,
+    /// The factor on a relief.
+    pub strength: f32,
 }
 
 impl MapStatement {
     /// Options may come before the name or after it.
-    pub fn parse(line: usize, text: &str) -> Self {
+    pub fn parse(line: usize, role: Role, text: &str) -> Self {
         let words: Vec<&str> = text.split_inclusive([' ', '\t']).collect();
         let mut rest = words.as_slice();
         let (mut file, mut scale, mut offset, mut wrap) =
             (String::new(), Vec2::ONE, Vec2::ZERO, Wrap::Repeat);
+        let mut strength = 1.0;
         while let Some(word) = rest.split_off_first() {
             let option = word.trim().to_ascii_lowercase();
             let mut take = |most, fits| arguments(&mut rest, most, fits);
@@ -35,14 +68,15 @@ impl MapStatement {
                 }
                 "-t" => _ = take(3, is_number),
                 "-mm" => _ = take(2, is_number),
-                "-bm" | "-boost" | "-texres" => _ = take(1, is_number),
+                "-bm" => strength = pair(&take(1, is_number), 1.0).x,
+                "-boost" | "-texres" => _ = take(1, is_number),
                 "-blendu" | "-blendv" | "-cc" => _ = take(1, is_switch),
                 "-imfchan" | "-type" | "-colorspace" => _ = take(1, |_| true),
                 _ => file.push_str(word),
             }
         }
         let transform = Affine2::from_scale_angle_translation(scale, 0.0, offset);
-        Self { line, file: file.trim().into(), transform, wrap }
+        Self { line, role, file: file.trim().into(), transform, wrap, strength }
     }
 }
 

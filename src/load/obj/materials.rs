@@ -4,12 +4,14 @@ use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::mtl::{self, Definition, Maps};
+use super::map::{Maps, Role};
+use super::mtl::{self, Definition};
 use super::scan::Note;
 use super::syntax::{quoted, uncommented};
+use super::textures::Conversions;
 use crate::load::locate::{self, loosely};
-use crate::load::{LoadError, Loader, Warning};
-use crate::scene::{Material, TextureMap};
+use crate::load::{LoadError, Loader, Warning, image};
+use crate::scene::{AlphaMode, Material, Texture, TextureMap};
 
 /// What exporters write after `usemtl` for faces that have no material.
 const PLACEHOLDERS: [&str; 6] = ["", "none", "(null)", "null", "default", "defaultmat"];
@@ -40,7 +42,21 @@ pub(super) fn load(
         let cause = format!("no MTL file defines the material {name}{others}; using the default");
         loader.warn(Warning::new(obj, cause).at_line(*line));
     }
-    with_textures(loader, &chosen)
+    let mut materials = with_textures(loader, &chosen)?;
+    if materials.iter().all(|material| material.as_ref().is_some_and(is_invisible)) {
+        let cause =
+            "every material is wholly transparent, by `d 0` or a texture; drawing them opaque";
+        loader.warn(Warning::new(obj, cause));
+        for material in materials.iter_mut().flatten() {
+            (material.opacity, material.alpha_mode) = (1.0, AlphaMode::Opaque);
+        }
+    }
+    Ok(materials.into_iter().map(|material| material.map(Arc::new)).collect())
+}
+
+fn is_invisible(material: &Material) -> bool {
+    let mut maps = material.alpha_maps().into_iter().flatten();
+    material.opacity < 1.0 / 255.0 || maps.any(|map| image::is_clear(map.texture.pixels()))
 }
 
 /// All definitions, and whether every library could be read.
@@ -122,7 +138,7 @@ impl<'a> Index<'a> {
 fn with_textures(
     loader: &mut Loader,
     chosen: &[Option<&Definition>],
-) -> Result<Vec<Option<Arc<Material>>>, LoadError> {
+) -> Result<Vec<Option<Material>>, LoadError> {
     let mut paths = HashMap::new();
     for definition in chosen.iter().flatten() {
         for map in definition.maps.iter().flatten() {
@@ -133,15 +149,19 @@ fn with_textures(
     loader.preload_textures(paths.values().map(PathBuf::as_path));
 
     let mut reported = HashSet::new();
+    let mut conversions = Conversions::default();
     let mut material = |definition: &Definition| {
-        let mut textures = Maps::default();
-        for (slot, map) in textures.iter_mut().zip(&definition.maps) {
-            let Some(map) = map else { continue };
+        let mut textures = Maps::<TextureMap>::default();
+        for map in definition.maps.iter().flatten() {
             let path = &paths[&(&definition.library, &map.file)];
             match loader.texture(path) {
+                // The alpha of the diffuse map counts already, and its colours are no mask.
+                Ok(texture) if map.role == Role::Opacity && is_diffuse(&texture, &textures) => {}
                 Ok(texture) => {
+                    let texture = conversions.get(texture, map.role);
                     let (transform, wrap) = (map.transform, [map.wrap; 2]);
-                    *slot = Some(TextureMap { transform, wrap, ..TextureMap::new(texture) });
+                    textures[map.role as usize] =
+                        Some(TextureMap { transform, wrap, ..TextureMap::new(texture) });
                 }
                 Err(error) if reported.insert(path.clone()) => {
                     loader.do_without(error, (&definition.library, map.line))?;
@@ -149,7 +169,14 @@ fn with_textures(
                 Err(_) => {}
             }
         }
-        Ok(Arc::new(definition.material(textures)))
+        Ok(definition.material(textures))
     };
     chosen.iter().map(|definition| definition.map(&mut material).transpose()).collect()
+}
+
+/// Also true of a copy under another name, which exporters make for each use of an image.
+fn is_diffuse(texture: &Arc<Texture>, maps: &Maps<TextureMap>) -> bool {
+    maps[Role::Diffuse as usize].as_ref().is_some_and(|diffuse| {
+        Arc::ptr_eq(&diffuse.texture, texture) || diffuse.texture.pixels() == texture.pixels()
+    })
 }

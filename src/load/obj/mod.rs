@@ -17,6 +17,7 @@ mod mtl;
 mod scan;
 mod source;
 mod syntax;
+mod textures;
 
 use std::path::Path;
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
-use super::map::MapStatement;
+use super::map::{MapStatement, Maps, Role};
 use super::syntax::{self, Statements, quoted};
 use crate::load::error::printable;
 use crate::load::{LoadError, Loader, Warning};
@@ -13,22 +13,16 @@ use crate::scene::{Color, Material, Shading, TextureMap};
 
 /// The statements that are passed to tobj, as it spells them, and how many numbers each has.
 /// `Ka` is not among them: nearly every file has it all 0 or all 1.
-const VALUES: [(&str, usize); 5] = [("Kd", 3), ("Ks", 3), ("Ke", 3), ("Ns", 1), ("illum", 1)];
-/// The texture statements, in the order of [`Maps`].
-const MAPS: [&str; 3] = ["map_Kd", "map_Ks", "map_Ke"];
-const RELIEF_MAPS: [&str; 3] = ["bump", "map_Bump", "norm"];
+const VALUES: [(&str, usize); 7] =
+    [("Kd", 3), ("Ks", 3), ("Ke", 3), ("Ns", 1), ("d", 1), ("Tr", 1), ("illum", 1)];
 /// A library with more faults than this is not worth listing them.
 const MAX_WARNINGS: usize = 5;
-
-/// Something for each kind of texture.
-pub(super) type Maps<T> = [Option<T>; MAPS.len()];
 
 /// A `newmtl` and what follows it.
 pub(super) struct Definition {
     pub name: String,
     pub library: Arc<Path>,
     pub maps: Maps<MapStatement>,
-    has_relief: bool,
     values: tobj::Material,
 }
 
@@ -48,7 +42,6 @@ pub(super) fn read(loader: &mut Loader, path: &Path) -> Result<Vec<Definition>, 
                 name: syntax::name(rest),
                 library: Arc::clone(&library),
                 maps: Maps::default(),
-                has_relief: false,
                 values: tobj::Material::default(),
             });
         } else if let Some(&(keyword, count)) = VALUES.iter().find(|(known, _)| is(known)) {
@@ -63,12 +56,12 @@ pub(super) fn read(loader: &mut Loader, path: &Path) -> Result<Vec<Definition>, 
                 None if faults.len() < MAX_WARNINGS => faults.push((line, quoted(&statement))),
                 None => {}
             }
-        } else if let Some(definition) = definitions.last_mut() {
-            definition.has_relief |= RELIEF_MAPS.into_iter().any(is);
-            if let Some(kind) = MAPS.into_iter().position(is) {
-                let map = MapStatement::parse(line, &syntax::name(rest));
-                definition.maps[kind] =
-                    Some(map).filter(|map| !matches!(&*map.file, "" | "." | "\"\""));
+        } else if let Some(definition) = definitions.last_mut()
+            && let Some(role) = Role::of(keyword)
+        {
+            let map = MapStatement::parse(line, role, &syntax::name(rest));
+            if !matches!(&*map.file, "" | "." | "\"\"") {
+                definition.maps[role as usize] = Some(map);
             }
         }
     }
@@ -86,7 +79,8 @@ pub(super) fn read(loader: &mut Loader, path: &Path) -> Result<Vec<Definition>, 
 /// `count` numbers, none below 0. One number alone stands for all.
 fn numbers(text: &[u8], count: usize) -> Option<Vec<f32>> {
     let number = |word| Some(syntax::value(word)? as f32).filter(|n| n.is_finite());
-    let numbers = syntax::values(text).take(count).map(|word| Some(number(word)?.max(0.0)));
+    let words = syntax::values(text).skip_while(|word| word.eq_ignore_ascii_case(b"-halo"));
+    let numbers = words.take(count).map(|word| Some(number(word)?.max(0.0)));
     match numbers.collect::<Option<Vec<f32>>>()? {
         numbers if numbers.len() == 1 => Some(numbers.repeat(count)),
         numbers => (numbers.len() == count).then_some(numbers),
@@ -97,7 +91,9 @@ impl Definition {
     /// The material, given those of its textures that could be loaded.
     pub fn material(&self, textures: Maps<TextureMap>) -> Material {
         let values = &self.values;
-        let [diffuse_map, specular_map, emissive_map] = textures;
+        let [diffuse_map, specular_map, emissive_map, opacity_map, normal_map, bump_map] = textures;
+        let names = |role: Role| self.maps[role as usize].as_ref();
+        let relief = names(if normal_map.is_some() { Role::Normal } else { Role::Bump });
         // Exporters leave a colour black, or out, where a map takes its place.
         let color = |value: Option<[f64; 3]>, has_map: bool| {
             let value = value.map(|value| DVec3::from(value).as_vec3());
@@ -106,9 +102,10 @@ impl Definition {
         let factor = |value, map: &Option<TextureMap>| {
             color(value, map.is_some()).unwrap_or(Color::splat(f32::from(map.is_some())))
         };
-        let [names_diffuse_map, ..] = self.maps.each_ref().map(Option::is_some);
+        let names_diffuse_map = names(Role::Diffuse).is_some();
         // Relief cannot show on a surface that reflects nothing, so that black is not meant either.
-        let is_blank_relief = self.has_relief && color(values.specular, true).is_none();
+        let has_relief = names(Role::Normal).or(relief).is_some();
+        let is_blank_relief = has_relief && color(values.specular, true).is_none();
         // `Ns 0` means a rough surface, but by the formula it is a highlight over everything.
         let shininess = values.shininess.map(|shininess| shininess as f32);
         let is_matte = shininess == Some(0.0) || matches!(values.illumination_model, Some(0 | 1));
@@ -122,7 +119,20 @@ impl Definition {
             diffuse_map,
             specular_map,
             emissive_map,
+            opacity: self.opacity(),
+            opacity_map,
+            normal_map: normal_map.or(bump_map),
+            normal_strength: relief.map_or(1.0, |map| map.strength),
             ..Material::DEFAULT
         }
+    }
+
+    fn opacity(&self) -> f32 {
+        let transparency = self.values.unknown_param.get("Tr").and_then(|text| text.parse().ok());
+        // Some exporters write `Tr` for what others call `d`, so `Tr 1` is not taken at its word.
+        let from_transparency = transparency.filter(|&tr: &f64| tr < 1.0).map(|tr| 1.0 - tr);
+        let opacity = self.values.dissolve.or(from_transparency).unwrap_or(1.0).min(1.0) as f32;
+        let is_replaced = opacity == 0.0 && self.maps[Role::Opacity as usize].is_some();
+        if is_replaced { 1.0 } else { opacity }
     }
 }
