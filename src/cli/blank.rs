@@ -4,7 +4,7 @@ use std::path::Path;
 
 use halfway::Stats;
 use halfway::glam::{BVec3, DVec3, DVec4};
-use halfway::scene::{Bounds, Scene, View};
+use halfway::scene::{Background, Bounds, Color, ImageSettings, Material, Scene, View};
 
 /// A warning with the likely cause, if the frame that `stats` describes is only background.
 pub fn warning(input: &Path, scene: &Scene, stats: &Stats) -> Option<String> {
@@ -18,6 +18,90 @@ pub fn warning(input: &Path, scene: &Scene, stats: &Stats) -> Option<String> {
         _ => "the scene has no triangles; add [[objects]] with a `mesh` or a `shape`".to_owned(),
     };
     Some(format!("{}: nothing is visible: {cause}", input.display()))
+}
+
+/// Like [`warning`], and also if all that was drawn came out black or like the background.
+pub fn warning_on_pixels(
+    input: &Path,
+    scene: &Scene,
+    stats: &Stats,
+    pixels: impl IntoIterator<Item = [u8; 4]>,
+) -> Option<String> {
+    warning(input, scene, stats).or_else(|| {
+        let what = match contents(&scene.image, pixels) {
+            Contents::Picture => return None,
+            Contents::Background if is_all_clear(scene) => format!("nothing is visible: {CLEAR}"),
+            Contents::Background if backdrop(&scene.image).0 != Color::ZERO => {
+                "nothing is visible: what is in view is transparent, or has the colour of the \
+                 background"
+                    .to_owned()
+            }
+            _ => format!("all that is in view is black: {}", why_black(scene)),
+        };
+        Some(format!("{}: {what}", input.display()))
+    })
+}
+
+const CLEAR: &str = "every material is fully transparent; raise its `opacity`";
+
+enum Contents {
+    Background,
+    Silhouette,
+    Picture,
+}
+
+/// The background's colour and alpha.
+fn backdrop(image: &ImageSettings) -> (Color, u8) {
+    match image.background {
+        Background::Color(color) => (color.min(Color::ONE), u8::MAX),
+        _ => (Color::ZERO, 0),
+    }
+}
+
+/// Stops at the first pixel that is neither background, nor black, nor on an edge between them.
+fn contents(image: &ImageSettings, pixels: impl IntoIterator<Item = [u8; 4]>) -> Contents {
+    let (background, alpha) = backdrop(image);
+    let is_share = |pixel: [u8; 4], samples: u32| {
+        let color = background * samples as f32 / image.samples as f32;
+        let levels = color.to_array().map(|linear| 255.0 * image.gamma.encode(linear));
+        levels.iter().zip(pixel).all(|(level, byte)| (level - f32::from(byte)).abs() < 1.0)
+    };
+    let (mut has_black, mut has_edge, mut previous) = (false, false, None);
+    for pixel in pixels {
+        if previous.replace(pixel) == Some(pixel) {
+            continue;
+        }
+        match (0..=image.samples).rfind(|&samples| is_share(pixel, samples)) {
+            None => return Contents::Picture,
+            Some(samples) if samples == image.samples => has_black |= pixel[3] != alpha,
+            Some(0) => has_black = true,
+            Some(_) => has_edge = true,
+        }
+    }
+    match (has_black, has_edge) {
+        (true, _) => Contents::Silhouette,
+        (false, true) => Contents::Picture,
+        (false, false) => Contents::Background,
+    }
+}
+
+fn materials(scene: &Scene) -> impl Iterator<Item = &Material> {
+    scene.objects.iter().flat_map(|object| object.parts.iter().map(|part| object.material_of(part)))
+}
+
+fn is_all_clear(scene: &Scene) -> bool {
+    materials(scene).all(|material| material.opacity == 0.0)
+}
+
+fn why_black(scene: &Scene) -> &'static str {
+    match scene.lights.as_deref() {
+        _ if materials(scene).all(|material| material.diffuse == Some(Color::ZERO)) => {
+            "so is the diffuse colour of every material"
+        }
+        None => "its colours or textures are black, or fully transparent",
+        Some([]) => "`lights` is empty; leave it out to get the default lights",
+        Some(_) => "no light reaches it; check where the lights are and point, or raise `ambient`",
+    }
 }
 
 /// Names the plane of the view volume that has the whole box outside it, if there is one.
@@ -47,11 +131,9 @@ fn out_of_view(bounds: &Bounds, view: &View) -> Option<String> {
 }
 
 fn in_view_yet_unseen(scene: &Scene) -> &'static str {
-    let culls = scene
-        .objects
-        .iter()
-        .any(|object| object.parts.iter().any(|part| !object.material_of(part).double_sided));
-    if culls {
+    if is_all_clear(scene) {
+        CLEAR
+    } else if materials(scene).any(|material| !material.double_sided) {
         "the faces in view may point away from the camera; try `double_sided = true`"
     } else {
         "the objects are seen edge-on, are smaller than a pixel, or lie around the view; \

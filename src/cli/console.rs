@@ -85,5 +85,6 @@ fn tell(level: &str, message: &str) {
 
 /// Names come from files, and must not be able to command the terminal.
 fn printable(text: &str) -> String {
-    text.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}")
+    let reorders = |c| matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    text.replace(|c: char| (c.is_control() && c != '\n') || reorders(c), "\u{fffd}")
 }

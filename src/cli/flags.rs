@@ -1,6 +1,6 @@
 //! The flags that override a scene, which every command shares.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use halfway::Look;
 use halfway::glam::DVec3;
@@ -8,7 +8,8 @@ use halfway::load::{self, LoadOptions, Loaded};
 use halfway::scene::Scene;
 
 use super::console::Failure;
-use super::values::{self, BackgroundText};
+use super::values::{self, BackgroundText, ColorText};
+use super::{paint, viewpoint};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Scene overrides")]
@@ -34,6 +35,15 @@ pub struct SceneFlags {
     /// The axis that points up
     #[arg(long, value_name = "AXIS", ignore_case = true)]
     up: Option<Axis>,
+    /// The colour of a model that has none: '#rrggbb', or linear values: one for grey, or R,G,B
+    #[arg(long, value_name = "COLOR", value_parser = ColorText::parse)]
+    color: Option<ColorText>,
+    /// Generated normals keep edges sharp that bend this much [default: 60, for STL 30]
+    #[arg(long, value_name = "DEG", value_parser = values::crease_angle, allow_hyphen_values = true)]
+    crease_angle: Option<f32>,
+    /// Refuse to read any file outside this folder
+    #[arg(long, value_name = "DIR")]
+    root: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -45,8 +55,20 @@ enum Axis {
 impl SceneFlags {
     /// Loads `input` and applies the flags to it.
     pub fn open(&self, input: &Path) -> Result<Loaded, Failure> {
-        let mut loaded = load::open(input, &LoadOptions::default())?;
-        self.apply(&mut loaded.scene);
+        if let Some(root) = self.root.as_ref().filter(|root| !root.is_dir()) {
+            return Err(Failure::about(root, "is not a folder, so it cannot be the --root"));
+        }
+        let mut options = LoadOptions::default();
+        (options.crease_angle, options.root) = (self.crease_angle, self.root.clone());
+        let mut loaded = load::open(input, &options)?;
+        let scene = &mut loaded.scene;
+        self.apply(scene);
+        if let Some(color) = self.color.as_ref().and_then(|text| text.decode(scene.image.gamma)) {
+            paint::fill_in(scene, color);
+        }
+        if loaded.is_bare_model {
+            viewpoint::improve(scene);
+        }
         Ok(loaded)
     }
 

@@ -7,11 +7,13 @@ mod console;
 mod destination;
 mod flags;
 mod info;
+mod paint;
 mod render;
 mod report;
 mod values;
 #[cfg(feature = "window")]
 mod view;
+mod viewpoint;
 #[cfg(feature = "window")]
 mod watch;
 

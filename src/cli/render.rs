@@ -93,7 +93,8 @@ impl Render {
         renderer
             .render_into(&loaded.scene, &self.flags.look(), frame)
             .map_err(|error| Failure::about(input, error))?;
-        console.warn(blank::warning(input, &loaded.scene, renderer.stats()))?;
+        let pixels = frame.pixels().as_chunks().0.iter().copied();
+        console.warn(blank::warning_on_pixels(input, &loaded.scene, renderer.stats(), pixels))?;
 
         let compression = match self.compression {
             Compression::Fast => save::Compression::Fast,

@@ -22,6 +22,10 @@ pub fn elevation(text: &str) -> Result<f64, &'static str> {
     azimuth(text).ok().filter(|degrees| degrees.abs() <= 90.0).ok_or("give -90 to 90 degrees")
 }
 
+pub fn crease_angle(text: &str) -> Result<f32, &'static str> {
+    amount(text).filter(|&degrees| degrees <= 180.0).ok_or("give 0 to 180 degrees")
+}
+
 /// `MODEL` or `MODEL:SHININESS`.
 pub fn look(text: &str) -> Result<Look, String> {
     let (name, shininess) = text.split_once(':').map_or((text, None), |(a, b)| (a, Some(b)));
@@ -37,28 +41,46 @@ pub fn look(text: &str) -> Result<Look, String> {
     Ok(look)
 }
 
-/// A background that waits for the scene's gamma, since that decodes a hex colour.
+/// A colour that waits for the scene's gamma, since that decodes a hex colour.
 #[derive(Clone)]
-pub struct BackgroundText(String);
+pub struct ColorText(String);
+
+impl ColorText {
+    pub fn parse(text: &str) -> Result<Self, &'static str> {
+        let color = Self(text.to_owned());
+        color.decode(Gamma::default()).map(|_| color).ok_or("give '#rrggbb', a grey level or R,G,B")
+    }
+
+    pub fn decode(&self, gamma: Gamma) -> Option<Color> {
+        let numbers = self.0.trim_matches(['[', ']']).split(',').map(amount);
+        match numbers.collect::<Option<Vec<_>>>().as_deref() {
+            Some(&[grey]) => Some(Color::splat(grey)),
+            Some(&[r, g, b]) => Some(Color::new(r, g, b)),
+            _ => gamma.decode_hex(&self.0),
+        }
+    }
+}
+
+#[derive(Clone)]
+pub enum BackgroundText {
+    Transparent,
+    Color(ColorText),
+}
 
 impl BackgroundText {
     pub fn parse(text: &str) -> Result<Self, &'static str> {
-        let background = Self(text.to_owned());
-        let is_valid = background.decode(Gamma::default()).is_some();
-        is_valid.then_some(background).ok_or("give transparent, '#rrggbb', a grey level or R,G,B")
+        if text.eq_ignore_ascii_case("transparent") {
+            return Ok(Self::Transparent);
+        }
+        let color = ColorText::parse(text).map(Self::Color);
+        color.map_err(|_| "give transparent, '#rrggbb', a grey level or R,G,B")
     }
 
     pub fn decode(&self, gamma: Gamma) -> Option<Background> {
-        if self.0.eq_ignore_ascii_case("transparent") {
-            return Some(Background::Transparent);
+        match self {
+            Self::Transparent => Some(Background::Transparent),
+            Self::Color(text) => text.decode(gamma).map(Background::Color),
         }
-        let numbers = self.0.trim_matches(['[', ']']).split(',').map(amount);
-        let color = match numbers.collect::<Option<Vec<_>>>().as_deref() {
-            Some(&[grey]) => Color::splat(grey),
-            Some(&[r, g, b]) => Color::new(r, g, b),
-            _ => gamma.decode_hex(&self.0)?,
-        };
-        Some(Background::Color(color))
     }
 }
 

@@ -37,6 +37,17 @@ pub struct Comparison {
     pub plot: Option<(Line, Rect)>,
 }
 
+impl Comparison {
+    /// The pixels of one panel after another, without the labels around them.
+    pub fn panel_pixels(&self) -> impl Iterator<Item = [u8; 4]> {
+        let places = self.panels.iter().flat_map(|&Measured { rect, .. }| {
+            let row = move |y| (rect.x..rect.x + rect.width).map(move |x| (x, y));
+            (rect.y..rect.y + rect.height).flat_map(row)
+        });
+        places.filter_map(|(x, y)| self.sheet.pixel(x as u32, y as u32))
+    }
+}
+
 /// A panel with its place on the sheet and its numbers.
 pub struct Measured {
     pub panel: Panel,

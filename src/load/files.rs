@@ -10,6 +10,8 @@ use super::{LoadError, LoadErrorKind, text};
 
 /// The most bytes of a scene file or a material library.
 const MAX_TEXT_BYTES: u64 = 256 << 20;
+/// Enough to see past the comments at the top of most files.
+const START_BYTES: u64 = 2048;
 const LFS_POINTER: &[u8] = b"version https://git-lfs";
 
 /// Opens files for any number of threads, and remembers which.
@@ -74,7 +76,7 @@ impl Files {
         }
         let mut file = File::open(canonical).map_err(failed)?;
         let mut start = Vec::new();
-        file.by_ref().take(256).read_to_end(&mut start).map_err(failed)?;
+        file.by_ref().take(START_BYTES).read_to_end(&mut start).map_err(failed)?;
         file.rewind().map_err(failed)?;
         if start.starts_with(LFS_POINTER) {
             let cause = "is a Git LFS pointer, not the file itself; fetch it with `git lfs pull`";

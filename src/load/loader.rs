@@ -8,14 +8,17 @@ use rayon::prelude::*;
 
 use super::files::Files;
 use super::model::Format;
-use super::{LoadError, LoadErrorKind, LoadOptions, Model, Warning, image, locate, obj};
+use super::{
+    LoadError, LoadErrorKind, LoadOptions, Model, Warning, image, locate, obj, ply, recognise, stl,
+};
 use crate::scene::Texture;
 
 /// Loads each model and texture once, however often and by whatever path it is named.
 pub(crate) struct Loader {
     pub options: LoadOptions,
     pub(super) files: Files,
-    models: HashMap<PathBuf, Arc<Model>>,
+    /// By file, and by the bits of the crease angle.
+    models: HashMap<(PathBuf, Option<u32>), Arc<Model>>,
     textures: HashMap<PathBuf, Result<Arc<Texture>, LoadError>>,
     warnings: Vec<Warning>,
 }
@@ -37,19 +40,30 @@ impl Loader {
     }
 
     pub fn model(&mut self, path: &Path) -> Result<Arc<Model>, LoadError> {
-        let identity = self.files.identify(path)?;
+        let identity = (self.files.identify(path)?, self.options.crease_angle.map(f32::to_bits));
         if let Some(model) = self.models.get(&identity) {
             return Ok(Arc::clone(model));
         }
-        let model = Arc::new(match Format::of(path) {
-            Some(Format::Obj) => obj::load(self, path)?,
-            None => {
-                let cause = "is not in a model format that can be loaded: those are .obj";
-                return Err(LoadError::new(LoadErrorKind::Unsupported, path, cause));
-            }
+        let model = Arc::new(match recognise::format(&self.files, path)? {
+            Format::Obj => obj::load(self, path)?,
+            Format::Ply => ply::load(self, path)?,
+            Format::Stl => stl::load(self, path)?,
         });
         self.models.insert(identity, Arc::clone(&model));
         Ok(model)
+    }
+
+    /// Like [`Self::model`], with a crease angle for the case that the options have none.
+    pub fn creased_model(
+        &mut self,
+        path: &Path,
+        angle: Option<f32>,
+    ) -> Result<Arc<Model>, LoadError> {
+        let overriding = self.options.crease_angle;
+        self.options.crease_angle = overriding.or(angle);
+        let model = self.model(path);
+        self.options.crease_angle = overriding;
+        model
     }
 
     pub fn texture(&mut self, path: &Path) -> Result<Arc<Texture>, LoadError> {

@@ -9,10 +9,15 @@ mod model;
 mod obj;
 mod open;
 mod options;
+mod ply;
 mod polygon;
+mod recognise;
 mod relief;
 mod scene_file;
+mod stl;
+mod surface;
 mod text;
+mod words;
 
 pub use error::{LoadError, LoadErrorKind, Warning};
 pub use open::{Loaded, open};

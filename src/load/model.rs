@@ -19,6 +19,8 @@ pub(crate) struct Model {
 #[derive(Clone, Copy)]
 pub(super) enum Format {
     Obj,
+    Ply,
+    Stl,
 }
 
 impl Format {
@@ -26,6 +28,8 @@ impl Format {
     pub fn of(path: &Path) -> Option<Self> {
         match path.extension()?.to_ascii_lowercase().to_str()? {
             "obj" => Some(Self::Obj),
+            "ply" => Some(Self::Ply),
+            "stl" => Some(Self::Stl),
             _ => None,
         }
     }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{LoadError, LoadOptions, Loader, Warning, scene_file};
+use super::{LoadError, LoadOptions, Loader, Warning, recognise, scene_file};
 use crate::scene::{Object, Scene};
 
 /// A scene, and what was learnt while loading it.
@@ -15,6 +15,8 @@ pub struct Loaded {
     pub warnings: Vec<Warning>,
     /// Every file that the scene depends on, also those that were looked for in vain.
     pub files: Vec<PathBuf>,
+    /// Whether the file was a model, so that the camera and the lights are nobody's choice.
+    pub is_bare_model: bool,
 }
 
 /// Loads a scene file, or a model into a default scene that frames and lights it.
@@ -28,19 +30,21 @@ pub struct Loaded {
 /// ```
 pub fn open(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Loaded, LoadError> {
     let (path, mut loader) = (path.as_ref(), Loader::new(options));
-    let scene = if is_scene_file(path) {
-        scene_file::load(path, &mut loader)?
-    } else {
+    let is_bare_model = !is_scene_file(path, &loader);
+    let scene = if is_bare_model {
         around_model(path, &mut loader)?
+    } else {
+        scene_file::load(path, &mut loader)?
     };
     let (warnings, files) = loader.finish();
-    Ok(Loaded { scene, warnings, files })
+    Ok(Loaded { scene, warnings, files, is_bare_model })
 }
 
 /// Some editors add `.txt` to whatever they save.
-fn is_scene_file(path: &Path) -> bool {
+fn is_scene_file(path: &Path, loader: &Loader) -> bool {
     let extension = path.extension().map(|extension| extension.to_ascii_lowercase());
-    extension.is_none_or(|extension| extension == "toml" || extension == "txt")
+    let may_be = extension.is_none_or(|extension| extension == "toml" || extension == "txt");
+    may_be && !recognise::has_telling_content(&loader.files, path)
 }
 
 fn around_model(path: &Path, loader: &mut Loader) -> Result<Scene, LoadError> {

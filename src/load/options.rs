@@ -9,7 +9,8 @@ use crate::scene::Gamma;
 #[non_exhaustive]
 pub struct LoadOptions {
     /// Where a model has no normals, edges that bend by this many degrees or more stay sharp.
-    /// `None` follows the model's smoothing groups, and is 60 where it has none.
+    /// `None` follows the model's smoothing groups, and is 60 where it has none, or 30 for STL.
+    /// An angle given here overrides those in a scene file.
     pub crease_angle: Option<f32>,
     /// Refuses every file outside this folder, also one that is reached through a symbolic link.
     pub root: Option<PathBuf>,

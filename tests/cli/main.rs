@@ -3,8 +3,11 @@
 mod compare;
 mod flags;
 mod messages;
+mod models;
 mod output;
 mod reports;
+#[cfg(unix)]
+mod safety;
 mod shading_models;
 #[cfg(all(feature = "window", target_os = "linux"))]
 mod view;

@@ -55,6 +55,18 @@ pub fn open(obj: impl AsRef<[u8]>) -> Result<Loaded, LoadError> {
     Folder::new().write("model.obj", obj).open()
 }
 
+pub fn open_as(name: &str, content: impl AsRef<[u8]>) -> Result<Loaded, LoadError> {
+    let folder = Folder::new();
+    load::open(folder.write(name, content).path(name), &LoadOptions::default())
+}
+
+/// The corners of a model that must load without a warning.
+pub fn corners(name: &str, content: impl AsRef<[u8]>) -> Vec<Corner> {
+    let loaded = open_as(name, content).unwrap();
+    assert_eq!(loaded.warnings, []);
+    triangles(&loaded).into_flattened()
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Corner {
     pub position: DVec3,

@@ -5,4 +5,7 @@ mod mtl;
 mod mutation;
 mod normals;
 mod obj;
+mod ply;
+mod recognition;
 mod references;
+mod stl;

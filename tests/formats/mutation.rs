@@ -5,7 +5,8 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::{Config, RngSeed};
 
-use crate::folder::{Folder, picture, triangles};
+use crate::folder::{Folder, open_as, picture, triangles};
+use crate::{ply, stl};
 
 const OBJ: &str = "mtllib m.mtl\nv 0 0 0 1 0 0\nv 2 0 0\nv 2 1 0\nv 1 1 0.5\nv 1 2 0\nv 0 2 0\n\
     vt 0 0\nvt 1 0.5\nvn 0 0 1\nusemtl a\ns 1\nf 3 4 5 6 1 2\nusemtl b\nf 1/1/1 2/2/1 -1/-1/-1\n";
@@ -61,6 +62,24 @@ proptest! {
         failure_persistence: None,
         ..Config::default()
     })]
+
+    #[test]
+    fn a_damaged_stl_or_ply_is_an_error_or_valid(damage in edits(), cut in any::<Option<Index>>()) {
+        let stl = [stl::ascii(&stl::ROOF).into_bytes(), stl::binary("solid", &stl::ROOF)];
+        let ply = ply::FORMATS.map(ply::with_everything);
+        let named = stl.map(|bytes| ("m.stl", bytes)).into_iter().chain(ply.map(|it| ("m.ply", it)));
+        for (name, original) in named {
+            let mut bytes = mutated(&original, damage.clone());
+            bytes.truncate(cut.map_or(usize::MAX, |cut| cut.index(4 * bytes.len())));
+            match open_as(name, bytes) {
+                Ok(loaded) => for corner in triangles(&loaded).as_flattened() {
+                    prop_assert!(corner.normal.is_normalized() && corner.uv.is_finite());
+                    prop_assert!(corner.color.is_none_or(|color| color.is_finite()));
+                },
+                Err(error) => prop_assert!(!error.to_string().contains(char::is_control)),
+            }
+        }
+    }
 
     #[test]
     fn a_damaged_model_is_an_error_or_valid(

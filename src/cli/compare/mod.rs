@@ -58,7 +58,8 @@ impl Compare {
         let mut renderer = Renderer::new();
         let comparison = compare(&mut renderer, &loaded.scene, &request)
             .map_err(|error| Failure::about(input, error))?;
-        console.warn(blank::warning(input, &loaded.scene, renderer.stats()))?;
+        let pixels = comparison.panel_pixels();
+        console.warn(blank::warning_on_pixels(input, &loaded.scene, renderer.stats(), pixels))?;
         console.warn(comparison.matched.filter(|it| it.is_at_limit).map(|it| {
             let (input, factor) = (input.display(), it.factor);
             format!("{input}: the search ends at the factor {factor}, and the best may lie beyond")

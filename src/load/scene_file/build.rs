@@ -256,10 +256,20 @@ impl<'a> Assets<'a> {
                     let help = format!("write `shape = \"{file}\"`");
                     return Err(place.key("mesh").error("must name a model file", Some(&help)));
                 }
-                let model = self.loader.model(&self.loader.resolve(place.file(), file));
+                if !table.crease_angle.is_none_or(|angle| (0.0..=180.0).contains(&angle)) {
+                    let key = place.key("crease_angle");
+                    return Err(key.error("must be from 0 to 180 degrees", None));
+                }
+                let path = self.loader.resolve(place.file(), file);
+                let model = self.loader.creased_model(&path, table.crease_angle);
                 Ok(model.map_err(|error| place.key("mesh").bad_file(error))?.parts.clone())
             }
             (None, Some(Choice(shape))) => {
+                if let Some(key) = first_written(place, &["crease_angle"]) {
+                    let help =
+                        "a shape has its own normals; for facets, write `shading = \"flat\"`";
+                    return Err(key.error("does not go with `shape`", Some(help)));
+                }
                 let segments = table.segments.map_or(shape.default_segments(), |count| count.0);
                 if let Some(parts) = self.shapes.get(&(shape, segments)) {
                     return Ok(parts.clone());

@@ -90,6 +90,7 @@ pub(super) struct ObjectTable {
     pub mesh: Option<String>,
     pub shape: Option<Choice<Shape>>,
     pub segments: Option<Count>,
+    pub crease_angle: Option<f32>,
     pub material: Option<String>,
     pub scale: Option<Scale>,
     pub rotate: Option<Numbers<3>>,

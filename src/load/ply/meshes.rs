@@ -1,0 +1,76 @@
+//! Faces to triangles, in a mesh for each texture.
+
+use std::sync::Arc;
+
+use glam::DVec3;
+
+use super::body::Body;
+use crate::load::polygon::Triangulator;
+use crate::load::surface::{self, Surface};
+use crate::scene::{Material, MeshData};
+
+/// `materials` has an entry for each texture that the file names.
+pub(super) fn surface(mut body: Body, materials: Vec<Option<Arc<Material>>>) -> Surface {
+    let origin = surface::local_origin(body.corners.iter().map(|&i| body.positions[i as usize]));
+    // Of two sets of colours, one that is the same everywhere is a placeholder.
+    if !body.face_colors.is_empty() && body.colors.array_windows().all(|[a, b]| a == b) {
+        body.colors.clear();
+    } else {
+        body.face_colors.clear();
+    }
+    let shares_vertices =
+        body.corner_uvs.is_empty() && body.face_colors.is_empty() && body.face_textures.is_empty();
+    let mut meshes = match shares_vertices {
+        true => vec![with_shared_vertices(body, origin)],
+        false => with_a_vertex_per_corner(&body, origin, materials.len()),
+    };
+    // A scan's colours repeat its texture, and the product of the two would be too dark.
+    for (mesh, _) in meshes.iter_mut().zip(&materials).filter(|(_, material)| material.is_some()) {
+        mesh.colors = Vec::new();
+    }
+    Surface { meshes, materials, origin }
+}
+
+/// The range of each face's corners.
+fn faces(body: &Body) -> impl Iterator<Item = std::ops::Range<usize>> {
+    body.arities.iter().scan(0, |end, &arity| {
+        *end += arity as usize;
+        Some(*end - arity as usize..*end)
+    })
+}
+
+fn with_shared_vertices(body: Body, origin: DVec3) -> MeshData {
+    let mut triangles = Vec::with_capacity(body.arities.len());
+    let mut triangulator = Triangulator::default();
+    for face in faces(&body) {
+        triangulator.triangulate(&body.corners[face], &body.positions, &mut triangles);
+    }
+    let Body { positions, normals, uvs, colors, .. } = body;
+    let positions = positions.iter().map(|position| (position - origin).as_vec3()).collect();
+    MeshData { normals, uvs, colors, ..MeshData::new(positions, triangles) }
+}
+
+/// The last mesh takes the faces that have no texture.
+fn with_a_vertex_per_corner(body: &Body, origin: DVec3, texture_count: usize) -> Vec<MeshData> {
+    let mut meshes = vec![MeshData::default(); texture_count + 1];
+    let mut triangulator = Triangulator::default();
+    let (mut outline, mut order, mut triangles) = (Vec::new(), Vec::new(), Vec::new());
+    for (face, corners) in faces(body).enumerate() {
+        let texture = body.face_textures.get(face).map_or(0, |&texture| texture as usize);
+        let mesh = &mut meshes[texture.min(texture_count)];
+        let first = mesh.positions.len() as u32;
+        for corner in corners {
+            let vertex = body.corners[corner] as usize;
+            order.push(outline.len() as u32);
+            outline.push(body.positions[vertex]);
+            mesh.normals.extend(body.normals.get(vertex));
+            mesh.uvs.extend(body.corner_uvs.get(corner).or(body.uvs.get(vertex)));
+            mesh.colors.extend(body.face_colors.get(face).or(body.colors.get(vertex)));
+        }
+        triangulator.triangulate(&order, &outline, &mut triangles);
+        mesh.triangles.extend(triangles.drain(..).map(|triangle| triangle.map(|i| first + i)));
+        mesh.positions.extend(outline.drain(..).map(|position| (position - origin).as_vec3()));
+        order.clear();
+    }
+    meshes
+}

@@ -1,0 +1,67 @@
+//! PLY: the [`header`] declares elements, [`values`] decodes their numbers, [`body`] keeps those
+//! that describe a surface, and [`meshes`] makes triangles of them.
+
+mod body;
+mod header;
+mod meshes;
+mod values;
+
+use std::path::Path;
+use std::sync::Arc;
+
+use glam::DVec3;
+
+use super::surface::MAX_FILE_BYTES;
+use super::words::{self, Words};
+use super::{LoadError, Loader, Model, Warning, locate, text};
+use crate::scene::normals::DEFAULT_CREASE_ANGLE;
+use crate::scene::{Material, TextureMap};
+use body::Body;
+use header::Header;
+use values::Values;
+
+pub(super) fn load(loader: &mut Loader, path: &Path) -> Result<Model, LoadError> {
+    let bytes = words::narrow(loader.files.open(path, MAX_FILE_BYTES)?.read_all(path)?);
+    let mut words = Words::new(&bytes);
+    let header = Header::read(&mut words)
+        .map_err(|cause| LoadError::invalid(path, cause).at_line(words.line))?;
+    header.check(words.rest.len(), path)?;
+    let mut values = Values::new(words, header.encoding, bytes.len());
+    let mut body = Body::read(&header, &mut values, loader.options.gamma)
+        .map_err(|cause| values.error(path, &cause))?;
+    if values.has_more() {
+        loader.warn(Warning::new(path, "holds more than its header declares; ignoring the rest"));
+    }
+    drop(bytes);
+
+    let textures = if body.has_uvs() { &header.textures[..] } else { &[] };
+    let materials = textures.iter().map(|(line, name)| textured(loader, (path, *line), name));
+    let materials: Vec<_> = materials.collect::<Result<_, _>>()?;
+    if body.drop_black_colors() && materials.iter().all(Option::is_none) {
+        loader.warn(Warning::new(path, "all its colours are black; drawing it without them"));
+    }
+    let surface = meshes::surface(body, materials);
+    surface.into_model(loader, path, DEFAULT_CREASE_ANGLE, DVec3::Y)
+}
+
+/// Whether a file that starts so can be nothing but PLY.
+pub(super) fn is_recognised(start: &[u8]) -> bool {
+    let text = text::decode(start);
+    text.trim_start().lines().next().is_some_and(|line| line.trim().eq_ignore_ascii_case("ply"))
+}
+
+/// The material for an image that the header names, if that can be loaded.
+fn textured(
+    loader: &mut Loader,
+    named_at: (&Path, usize),
+    name: &str,
+) -> Result<Option<Arc<Material>>, LoadError> {
+    let found = locate::search(&loader.files, named_at.0, name);
+    match loader.texture(&found.unwrap_or_else(|| locate::expected(named_at.0, name))) {
+        Ok(texture) => {
+            let diffuse_map = Some(TextureMap::new(texture));
+            Ok(Some(Arc::new(Material { name: name.into(), diffuse_map, ..Material::default() })))
+        }
+        Err(error) => loader.do_without(error, named_at).map(|()| None),
+    }
+}

@@ -1,0 +1,92 @@
+//! The last steps for a format that holds one surface and no hierarchy.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use glam::{DAffine3, DVec3};
+
+use super::{LoadError, LoadErrorKind, Loader, Model, Warning};
+use crate::scene::normals::{self, Smoothing};
+use crate::scene::{Material, Mesh, MeshData, Part, Scene};
+
+pub(super) const MAX_FILE_BYTES: u64 = 8 << 30;
+pub(super) const MAX_CORNERS: usize = 1_000_000;
+
+/// Triangles as they were read.
+pub(super) struct Surface {
+    pub meshes: Vec<MeshData>,
+    /// The materials of the first meshes. The others get the default.
+    pub materials: Vec<Option<Arc<Material>>>,
+    /// The point that positions are measured from.
+    pub origin: DVec3,
+}
+
+impl Surface {
+    pub fn plain(mesh: MeshData, origin: DVec3) -> Self {
+        Self { meshes: vec![mesh], materials: Vec::new(), origin }
+    }
+
+    /// Generates missing normals, by `crease_angle` unless the options have their own.
+    pub fn into_model(
+        mut self,
+        loader: &mut Loader,
+        path: &Path,
+        crease_angle: f32,
+        up: DVec3,
+    ) -> Result<Model, LoadError> {
+        let count: usize = self.meshes.iter().map(|mesh| mesh.triangles.len()).sum();
+        check_triangle_count(count as u64, path)?;
+        let drawable: usize = self.meshes.iter().map(finite_triangles).sum();
+        let broken = "a corner that is not a finite number";
+        if count == 0 {
+            return Err(LoadError::invalid(path, "has no faces"));
+        } else if drawable == 0 {
+            return Err(LoadError::invalid(path, format!("every face has {broken}")));
+        } else if drawable < count {
+            let cause =
+                format!("leaving out {} of {count} triangles for {broken}", count - drawable);
+            loader.warn(Warning::new(path, cause));
+        }
+
+        let crease_angle = loader.options.crease_angle.unwrap_or(crease_angle);
+        normals::fill_missing(&mut self.meshes, crease_angle, |_, _| Smoothing::ByAngle);
+        let transform = DAffine3::from_translation(self.origin);
+        self.materials.resize(self.meshes.len(), None);
+        let pairs = self.meshes.into_iter().zip(self.materials);
+        let parts = pairs.filter(|(data, _)| !data.triangles.is_empty()).map(|(data, material)| {
+            let mesh = Mesh::new(data).map_err(|error| LoadError::invalid(path, error))?;
+            Ok(Part { material, transform, ..Part::new(mesh) })
+        });
+        Ok(Model { parts: parts.collect::<Result<_, _>>()?, up })
+    }
+}
+
+fn finite_triangles(mesh: &MeshData) -> usize {
+    let is_finite = |&vertex: &u32| mesh.positions[vertex as usize].is_finite();
+    mesh.triangles.iter().filter(|triangle| triangle.iter().all(is_finite)).count()
+}
+
+pub(super) fn check_triangle_count(count: u64, path: &Path) -> Result<(), LoadError> {
+    if count <= Scene::MAX_TRIANGLES {
+        return Ok(());
+    }
+    let cause = format!("has {count} triangles; the limit is {}", Scene::MAX_TRIANGLES);
+    Err(LoadError::new(LoadErrorKind::TooLarge, path, cause))
+}
+
+/// A point among the corners if they are far from the origin for their spread, and else the origin.
+pub(super) fn local_origin(corners: impl ExactSizeIterator<Item = DVec3>) -> DVec3 {
+    const SAMPLES: usize = 64;
+    const FAR: f64 = 16.0;
+    // A step that is no multiple of 3 visits each corner of a triangle in turn.
+    let step = corners.len() / (3 * SAMPLES) * 3 + 1;
+    let samples: Vec<_> = corners.step_by(step).filter(|corner| corner.is_finite()).collect();
+    let median = |mut values: Vec<f64>| {
+        values.sort_by(f64::total_cmp);
+        values.get(values.len() / 2).copied().unwrap_or_default()
+    };
+    let on_axis = |axis: usize| median(samples.iter().map(|corner| corner[axis]).collect());
+    let middle = DVec3::from([0, 1, 2].map(on_axis));
+    let spread = median(samples.iter().map(|corner| corner.distance(middle)).collect());
+    if middle.length() > FAR * spread { middle } else { DVec3::ZERO }
+}

@@ -1,0 +1,74 @@
+//! The text of STL and PLY files: words and numbers, on counted lines.
+
+use super::text::{self, BOM, WideEncoding, decode_line};
+
+/// A position in text. Lines end in LF, CRLF or CR.
+#[derive(Clone)]
+pub(super) struct Words<'a> {
+    pub rest: &'a [u8],
+    /// The line of the position, counted from 1.
+    pub line: usize,
+}
+
+impl<'a> Words<'a> {
+    pub fn new(text: &'a [u8]) -> Self {
+        Self { rest: text, line: 1 }
+    }
+
+    /// The next word, unless the line ends first.
+    pub fn next_on_line(&mut self) -> Option<&'a [u8]> {
+        // Control characters count as spaces, for the sake of NUL padding and DOS's end mark.
+        let start = self.rest.iter().position(|&byte| byte > b' ' || matches!(byte, b'\n' | b'\r'));
+        let rest = &self.rest[start.unwrap_or(self.rest.len())..];
+        let word;
+        (word, self.rest) =
+            rest.split_at(rest.iter().position(|&byte| byte <= b' ').unwrap_or(rest.len()));
+        // Files that were joined have byte-order marks in the middle.
+        (!word.is_empty()).then(|| word.strip_prefix(BOM).unwrap_or(word))
+    }
+
+    /// What is left of the line, without moving past its end.
+    pub fn rest_of_line(&mut self) -> &'a [u8] {
+        let end = memchr::memchr2(b'\n', b'\r', self.rest).unwrap_or(self.rest.len());
+        self.rest.split_off(..end).unwrap_or_default()
+    }
+}
+
+impl<'a> Iterator for Words<'a> {
+    type Item = &'a [u8];
+
+    fn next(&mut self) -> Option<&'a [u8]> {
+        loop {
+            if let Some(word) = self.next_on_line() {
+                return Some(word);
+            }
+            self.rest = match self.rest {
+                [] | [_] | b"\r\n" => return None,
+                [b'\r', b'\r', b'\n', rest @ ..] | [b'\r', b'\n', rest @ ..] | [_, rest @ ..] => {
+                    rest
+                }
+            };
+            self.line += 1;
+        }
+    }
+}
+
+/// Text in an encoding that has one byte for each ASCII character.
+pub(super) fn narrow(bytes: Vec<u8>) -> Vec<u8> {
+    if WideEncoding::detect(&bytes).is_some() { text::decode(&bytes).into_bytes() } else { bytes }
+}
+
+/// A number with a decimal point or comma. MSVC's `1.#QNAN` and `-nan(ind)` are NaN.
+pub(super) fn number(word: &[u8]) -> Result<f64, String> {
+    let respelt = |text: &str| {
+        let text = text.to_ascii_lowercase().replace(',', ".").replace('d', "e");
+        if text.contains("1.#") || text.contains("nan(") { Ok(f64::NAN) } else { text.parse() }
+    };
+    let text = str::from_utf8(word).unwrap_or_default();
+    text.parse().or_else(|_| respelt(text)).map_err(|_| format!("{} is not a number", shown(word)))
+}
+
+/// The start of a word, for a message.
+pub(super) fn shown(word: &[u8]) -> String {
+    format!("`{:.40}`", decode_line(word))
+}
