@@ -1,7 +1,8 @@
 //! Another side to see a bare model from, when the usual one shows next to nothing.
 
 use halfway::Renderer;
-use halfway::scene::{Camera, Scene};
+use halfway::glam::{DVec2, DVec3};
+use halfway::scene::{Camera, Object, Part, Scene};
 
 /// Fixed, so that the choice does not depend on the size of the picture.
 const PROBE_SIZE: (u32, u32) = (64, 48);
@@ -26,7 +27,7 @@ pub fn improve(scene: &mut Scene) {
     let mut shown = coverage(&mut renderer, &probe);
     for elevations in [ABOVE, BELOW] {
         if shown >= ENOUGH {
-            return;
+            break;
         }
         let mut to_beat = shown * WORTH_TURNING;
         for (elevation, azimuth) in elevations.iter().flat_map(|&e| AZIMUTHS.map(|a| (e, a))) {
@@ -37,6 +38,37 @@ pub fn improve(scene: &mut Scene) {
             }
         }
     }
+    if scene.camera.azimuth.is_some() {
+        probe.camera = scene.camera;
+        scene.camera.target = balanced_target(&probe);
+    }
+}
+
+/// A target with equal margins on opposite sides. The centre of the bounds will not do for
+/// scattered pieces, since perspective pushes the near ones to one side.
+fn balanced_target(scene: &Scene) -> Option<DVec3> {
+    let view = scene.view().ok()?;
+    let (to_view, to_clip) = (view.world_to_view(), view.view_to_clip());
+    let zoom = DVec2::new(to_clip.x_axis.x, to_clip.y_axis.y);
+    let points = scene.objects.iter().flat_map(corners).map(|it| to_view.transform_point3(it));
+    // How far the eye has to back away for each side of the frame to clear every point.
+    let (low, high) = points.filter(|point| point.is_finite()).fold(
+        (DVec2::NEG_INFINITY, DVec2::NEG_INFINITY),
+        |(low, high), point| {
+            let sideways = point.truncate() * zoom;
+            (low.max(point.z - sideways), high.max(point.z + sideways))
+        },
+    );
+    let shift = (high - low) / (2.0 * zoom);
+    Some(view.target + to_view.inverse().transform_vector3(shift.extend(0.0)))
+}
+
+fn corners(object: &Object) -> impl Iterator<Item = DVec3> {
+    object.parts.iter().flat_map(|Part { mesh, transform, .. }| {
+        let (data, to_world) = (mesh.data(), object.transform * *transform);
+        let positions = data.triangles.as_flattened().iter().map(|&i| data.positions[i as usize]);
+        positions.map(move |position| to_world.transform_point3(position.as_dvec3()))
+    })
 }
 
 /// A scene that cannot be drawn covers nothing. The real frame will say why.

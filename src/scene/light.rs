@@ -113,9 +113,9 @@ impl Light {
             Self { intensity, ..Self::new(LightKind::Directional { direction }) }
         };
         [
-            from(KEY_LIGHT, 0.75),
-            from(DVec3::new(0.75, -0.1, 0.65), 0.28),
-            from(DVec3::new(0.35, 0.6, -0.7), 0.22),
+            from(KEY_LIGHT, 0.78),
+            from(DVec3::new(0.75, -0.1, 0.65), 0.21),
+            from(DVec3::new(0.35, 0.6, -0.7), 0.3),
         ]
     }
 

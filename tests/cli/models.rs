@@ -51,6 +51,19 @@ fn a_sheet_seen_edge_on_is_turned_to_unless_the_view_was_asked_for() {
 }
 
 #[test]
+fn scattered_slivers_come_out_in_the_middle() {
+    let folder = Folder::new();
+    let sliver =
+        |x, y, z| format!("v {x} {y} {z}\nv {} {y} {z}\nv {x} {} {z}\nf -1 -2 -3\n", x + 9, y + 4);
+    folder.write("bits.obj", &(sliver(0, 28, 0) + &sliver(0, 26, 1) + &sliver(15, 0, 46)));
+    let picture = folder.render("bits.obj --size 200x150 --background transparent");
+    let seen = picture.enumerate_pixels().filter(|(.., pixel)| pixel[3] > 0);
+    let columns: Vec<_> = seen.map(|(x, ..)| x).collect();
+    let (left, right) = (columns.iter().min().unwrap(), columns.iter().max().unwrap());
+    assert!((left + right).abs_diff(200) < 20 && right - left > 150, "{left} to {right}");
+}
+
+#[test]
 fn a_black_or_invisible_object_is_told() {
     let folder = Folder::new();
     folder.write("dark.toml", &SQUARE.replace("[0, -0.6, -0.8]", "[0, 0, 1]"));
