@@ -26,6 +26,9 @@ pub struct SceneFlags {
     /// transparent, '#rrggbb', or linear values: one for grey, or R,G,B
     #[arg(long, value_name = "COLOR", value_parser = BackgroundText::parse)]
     background: Option<BackgroundText>,
+    /// Look through one of a glTF file's own cameras, counted from 0
+    #[arg(long, value_name = "N")]
+    camera: Option<usize>,
     /// The camera's angle around the up axis; 0 is the front
     #[arg(long, value_name = "DEG", value_parser = values::azimuth, allow_hyphen_values = true)]
     azimuth: Option<f64>,
@@ -61,6 +64,9 @@ impl SceneFlags {
         let mut options = LoadOptions::default();
         (options.crease_angle, options.root) = (self.crease_angle, self.root.clone());
         let mut loaded = load::open(input, &options)?;
+        if let Some(index) = self.camera {
+            look_through(index, &mut loaded).map_err(|cause| Failure::about(input, cause))?;
+        }
         let scene = &mut loaded.scene;
         self.apply(scene);
         if let Some(color) = self.color.as_ref().and_then(|text| text.decode(scene.image.gamma)) {
@@ -89,4 +95,20 @@ impl SceneFlags {
             None => camera.up,
         };
     }
+}
+
+/// Takes one of the model's cameras, and its shape of picture.
+fn look_through(index: usize, Loaded { scene, cameras, .. }: &mut Loaded) -> Result<(), String> {
+    const WIDEST: f64 = 8.0;
+    let chosen = cameras.get(index).ok_or_else(|| match cameras.len() {
+        0 => "has no cameras for --camera to choose from".to_owned(),
+        1 => format!("has no camera {index}, only camera 0"),
+        count => format!("has no camera {index}, only cameras 0 to {}", count - 1),
+    })?;
+    scene.camera = chosen.camera;
+    if let Some(aspect) = chosen.aspect {
+        let width = f64::from(scene.image.height) * aspect.clamp(1.0 / WIDEST, WIDEST);
+        scene.image.width = width.round() as u32;
+    }
+    Ok(())
 }

@@ -22,6 +22,8 @@ struct Report {
     meshes: usize,
     bounds: Option<Bounds>,
     camera: Camera,
+    /// The names of those that `--camera` chooses from.
+    cameras: Vec<String>,
     /// `None` is the default rig.
     lights: Option<usize>,
     materials: Vec<MaterialUse>,
@@ -68,7 +70,7 @@ impl Info {
 }
 
 impl Report {
-    fn new(Loaded { scene, files, warnings, .. }: &Loaded, view: &View) -> Self {
+    fn new(Loaded { scene, files, warnings, cameras, .. }: &Loaded, view: &View) -> Self {
         let parts = scene.objects.iter().flat_map(|o| o.parts.iter().map(move |part| (o, part)));
         let materials = distinct(parts.clone().map(|(object, part)| object.material_of(part)));
         let maps = materials.iter().flat_map(|material| material.maps());
@@ -89,6 +91,7 @@ impl Report {
                 near: view.near,
                 far: view.far,
             },
+            cameras: cameras.iter().map(|camera| camera.name.clone()).collect(),
             lights: scene.lights.as_ref().map(Vec::len),
             materials: materials.iter().map(describe).collect(),
             textures: textures
@@ -108,12 +111,15 @@ impl Report {
             if maps.is_empty() { name.to_owned() } else { format!("{name}: {}", maps.join(", ")) }
         });
         let textures = self.textures.iter().map(|size| format!("{}x{}", size.width, size.height));
+        let cameras = self.cameras.iter().enumerate();
+        let cameras = cameras.map(|(i, name)| format!("{i} {name}").trim_end().to_owned());
         let rows = [
             ("triangles", vec![self.triangles.to_string()]),
             ("objects", vec![self.objects.to_string()]),
             ("meshes", vec![self.meshes.to_string()]),
             ("bounds", bounds.into_iter().collect()),
             ("camera", vec![format!("at {}, looking at {}", point(position), point(target))]),
+            ("cameras", cameras.collect()),
             ("lights", vec![self.lights.map_or("the default rig".into(), |n| n.to_string())]),
             ("materials", materials.collect()),
             ("textures", textures.collect()),

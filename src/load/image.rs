@@ -1,6 +1,6 @@
 //! Image files as textures.
 
-use std::io::BufReader;
+use std::io::{BufRead, BufReader, Cursor, Seek};
 use std::path::Path;
 
 use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, Limits};
@@ -14,7 +14,20 @@ const MAX_BYTES: u64 = 4 * (Texture::MAX_SIDE as u64).pow(2);
 
 pub(super) fn load(files: &Files, path: &Path) -> Result<Texture, LoadError> {
     let opened = files.open(path, MAX_BYTES)?;
-    let format = format_of(&opened.start).ok_or_else(|| {
+    read(&mut BufReader::new(opened.file), &opened.start, path)
+}
+
+/// An image that is embedded in the file at `path`.
+pub(super) fn decode(bytes: &[u8], path: &Path) -> Result<Texture, LoadError> {
+    read(&mut Cursor::new(bytes), bytes, path)
+}
+
+/// One type for both kinds of source, so that the decoders are compiled once.
+trait Source: BufRead + Seek {}
+impl<T: BufRead + Seek> Source for T {}
+
+fn read(source: &mut dyn Source, start: &[u8], path: &Path) -> Result<Texture, LoadError> {
+    let format = format_of(start).ok_or_else(|| {
         let cause = "is not a PNG, JPEG, TGA, BMP, WebP or TIFF image";
         LoadError::new(LoadErrorKind::Unsupported, path, cause)
     })?;
@@ -27,7 +40,7 @@ pub(super) fn load(files: &Files, path: &Path) -> Result<Texture, LoadError> {
         LoadError::new(kind, path, format!("cannot be decoded: {error}"))
     };
 
-    let mut reader = ImageReader::with_format(BufReader::new(opened.file), format);
+    let mut reader = ImageReader::with_format(source, format);
     let mut limits = Limits::default();
     limits.max_alloc = Some(MAX_BYTES);
     reader.limits(limits);

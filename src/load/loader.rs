@@ -9,7 +9,8 @@ use rayon::prelude::*;
 use super::files::Files;
 use super::model::Format;
 use super::{
-    LoadError, LoadErrorKind, LoadOptions, Model, Warning, image, locate, obj, ply, recognise, stl,
+    LoadError, LoadErrorKind, LoadOptions, Model, Warning, gltf, image, locate, obj, ply,
+    recognise, stl,
 };
 use crate::scene::Texture;
 
@@ -45,6 +46,7 @@ impl Loader {
             return Ok(Arc::clone(model));
         }
         let model = Arc::new(match recognise::format(&self.files, path)? {
+            Format::Gltf => gltf::load(self, path)?,
             Format::Obj => obj::load(self, path)?,
             Format::Ply => ply::load(self, path)?,
             Format::Stl => stl::load(self, path)?,

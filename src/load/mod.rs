@@ -2,6 +2,7 @@
 
 mod error;
 mod files;
+mod gltf;
 mod image;
 mod loader;
 mod locate;
@@ -20,6 +21,7 @@ mod text;
 mod words;
 
 pub use error::{LoadError, LoadErrorKind, Warning};
+pub use model::ModelCamera;
 pub use open::{Loaded, open};
 pub use options::LoadOptions;
 

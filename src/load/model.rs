@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
-use crate::scene::Part;
+use crate::scene::{Camera, Part};
 
 /// What a model file holds.
 #[derive(Debug)]
@@ -13,11 +13,25 @@ pub(crate) struct Model {
     pub parts: Arc<[Part]>,
     /// The direction that is up by the format's custom.
     pub up: DVec3,
+    pub cameras: Vec<ModelCamera>,
+}
+
+/// A camera that a model file brings along.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ModelCamera {
+    /// Its name; may be empty.
+    pub name: String,
+    /// The camera, in the model's coordinates.
+    pub camera: Camera,
+    /// The width over the height of the picture that it was set up for, if the file says.
+    pub aspect: Option<f64>,
 }
 
 /// The formats of model files.
 #[derive(Clone, Copy)]
 pub(super) enum Format {
+    Gltf,
     Obj,
     Ply,
     Stl,
@@ -27,6 +41,7 @@ impl Format {
     /// Goes by the extension, in any letter case.
     pub fn of(path: &Path) -> Option<Self> {
         match path.extension()?.to_ascii_lowercase().to_str()? {
+            "gltf" | "glb" => Some(Self::Gltf),
             "obj" => Some(Self::Obj),
             "ply" => Some(Self::Ply),
             "stl" => Some(Self::Stl),

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{LoadError, LoadOptions, Loader, Warning, recognise, scene_file};
+use super::{LoadError, LoadOptions, Loader, ModelCamera, Warning, recognise, scene_file};
 use crate::scene::{Object, Scene};
 
 /// A scene, and what was learnt while loading it.
@@ -17,6 +17,8 @@ pub struct Loaded {
     pub files: Vec<PathBuf>,
     /// Whether the file was a model, so that the camera and the lights are nobody's choice.
     pub is_bare_model: bool,
+    /// A bare model's own cameras, in the file's order. The scene uses none of them.
+    pub cameras: Vec<ModelCamera>,
 }
 
 /// Loads a scene file, or a model into a default scene that frames and lights it.
@@ -31,13 +33,13 @@ pub struct Loaded {
 pub fn open(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Loaded, LoadError> {
     let (path, mut loader) = (path.as_ref(), Loader::new(options));
     let is_bare_model = !is_scene_file(path, &loader);
-    let scene = if is_bare_model {
-        around_model(path, &mut loader)?
+    let (scene, cameras) = if is_bare_model {
+        (around_model(path, &mut loader)?, loader.model(path)?.cameras.clone())
     } else {
-        scene_file::load(path, &mut loader)?
+        (scene_file::load(path, &mut loader)?, Vec::new())
     };
     let (warnings, files) = loader.finish();
-    Ok(Loaded { scene, warnings, files, is_bare_model })
+    Ok(Loaded { scene, warnings, files, is_bare_model, cameras })
 }
 
 /// Some editors add `.txt` to whatever they save.

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::files::{Files, OpenFile};
 use super::model::Format;
-use super::{LoadError, LoadErrorKind, ply, stl, text, words};
+use super::{LoadError, LoadErrorKind, gltf, ply, stl, text, words};
 
 const EXPORT: &str = "export it as glTF (.glb) or OBJ, for example with Blender";
 const TESSELLATE: &str = "export it as STL or glTF (.glb) from a CAD program, such as FreeCAD";
@@ -80,7 +80,9 @@ fn by_signature(file: &OpenFile) -> Option<&'static Foreign> {
 }
 
 fn by_content(OpenFile { start, size, .. }: &OpenFile) -> Option<Format> {
-    if stl::is_recognised(start, *size) {
+    if gltf::is_recognised(start) {
+        Some(Format::Gltf)
+    } else if stl::is_recognised(start, *size) {
         Some(Format::Stl)
     } else if ply::is_recognised(start) {
         Some(Format::Ply)

@@ -92,3 +92,23 @@ fn bad_usage_has_the_status_2() {
     }
     assert!(!folder.path("output").exists());
 }
+
+#[test]
+fn camera_looks_through_a_gltf_camera_in_its_own_shape() {
+    let folder = Folder::new();
+    // A right triangle with legs of 1, in a view that is 1 wide and 2 high.
+    let model = r#"{"nodes": [{"mesh": 0}, {"camera": 0, "translation": [0.5, 0, 3]}],
+        "cameras": [{"name": "tall", "orthographic": {"xmag": 0.5, "ymag": 1}}],
+        "meshes": [{"primitives": [{"attributes": {"POSITION": 0}}]}],
+        "accessors": [{"bufferView": 0, "componentType": 5121, "type": "VEC3", "count": 3}],
+        "bufferViews": [{}], "buffers": [{"uri": "data:;base64,AAAAAQAAAAEA"}]}"#;
+    folder.write("model.gltf", model);
+    let picture = folder.render("model.gltf --camera 0 --background transparent");
+    let covered = picture.pixels().map(|pixel| f64::from(pixel[3]) / 255.0).sum::<f64>();
+    assert_eq!(picture.dimensions(), (360, 720));
+    assert!((covered / (360.0 * 720.0) - 0.25).abs() < 0.002, "{covered}");
+    assert_eq!(folder.render("model.gltf --camera 0 --size 9x5").dimensions(), (9, 5));
+    assert!(String::from_utf8(folder.stdout("info model.gltf")).unwrap().contains("0 tall"));
+    assert!(folder.stderr("render model.gltf --camera 1", 1).contains("only camera 0"));
+    assert!(folder.stderr("render square.toml --camera 0", 1).contains("has no cameras"));
+}

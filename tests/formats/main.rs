@@ -1,6 +1,10 @@
 //! Model files, as exporters and editors write them.
 
 mod folder;
+mod gltf;
+mod gltf_file;
+mod gltf_materials;
+mod gltf_safety;
 mod mtl;
 mod mutation;
 mod normals;

@@ -36,9 +36,9 @@ const PIECES: &[&str] = &[
 ];
 
 /// A place, how many bytes to remove there, and what to put in.
-type Edit = (Index, usize, Vec<u8>);
+pub type Edit = (Index, usize, Vec<u8>);
 
-fn edits() -> impl Strategy<Value = Vec<Edit>> {
+pub fn edits() -> impl Strategy<Value = Vec<Edit>> {
     let piece = prop_oneof![
         3 => select(PIECES).prop_map(|piece| piece.as_bytes().to_vec()),
         1 => prop::collection::vec(any::<u8>(), 0..3),
@@ -46,7 +46,7 @@ fn edits() -> impl Strategy<Value = Vec<Edit>> {
     prop::collection::vec((any::<Index>(), 0..3usize, piece), 0..4)
 }
 
-fn mutated(original: &[u8], edits: Vec<Edit>) -> Vec<u8> {
+pub fn mutated(original: &[u8], edits: Vec<Edit>) -> Vec<u8> {
     let mut bytes = original.to_vec();
     for (at, removed, piece) in edits {
         let at = at.index(bytes.len());

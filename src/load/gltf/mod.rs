@@ -1,0 +1,76 @@
+//! glTF 2.0 models, as JSON or as GLB.
+//!
+//! 1. [`container`] finds the JSON and reads it into the plain structs of [`schema`].
+//! 2. [`hierarchy`] checks the nodes, and [`plan`] counts what they draw before any of it is read.
+//! 3. [`geometry`] decodes the meshes side by side, while [`materials`] decodes the textures.
+
+mod accessor;
+mod buffers;
+mod cameras;
+mod container;
+mod fault;
+mod finish;
+mod geometry;
+mod hierarchy;
+mod materials;
+mod plan;
+mod pose;
+mod schema;
+mod textures;
+mod uri;
+
+use std::path::Path;
+use std::sync::Arc;
+
+use glam::DVec3;
+
+use super::{LoadError, Loader, Model, Warning};
+use crate::scene::Part;
+use accessor::Accessors;
+use buffers::Buffers;
+pub(super) use container::is_recognised;
+use fault::{Notes, Result};
+use hierarchy::Hierarchy;
+use plan::Plan;
+
+/// The most that the header of a GLB file can state.
+const MAX_BYTES: u64 = 4 << 30;
+
+pub(super) fn load(loader: &mut Loader, path: &Path) -> Result<Model, LoadError> {
+    let notes = Notes::default();
+    let model = read(loader, path, &notes).map_err(|fault| fault.in_file(path))?;
+    notes.into_sorted().for_each(|note| loader.warn(Warning::new(path, note)));
+    Ok(model)
+}
+
+fn read(loader: &mut Loader, path: &Path, notes: &Notes) -> Result<Model> {
+    let bytes = loader.files.open(path, MAX_BYTES)?.read_all(path)?;
+    let (document, binary) = container::read(bytes, path, notes)?;
+    let hierarchy = Hierarchy::new(&document)?;
+    let plan = Plan::new(&document, &hierarchy, notes)?;
+    let buffers = Buffers::read(&document, binary, &loader.files, path)?;
+    let accessors = Accessors::new(&document, &buffers);
+    let skeletons = pose::skeletons(&document, &plan, &hierarchy, &accessors)?;
+
+    let crease_angle = loader.options.crease_angle;
+    let (materials, meshes) = rayon::join(
+        || materials::load(&document, &plan, &buffers, loader, path, notes),
+        || geometry::meshes(&document, &plan, &accessors, &skeletons, crease_angle, notes),
+    );
+    let (meshes, materials) = (meshes?, materials?);
+
+    let mut parts = Vec::new();
+    for placement in &plan.placements {
+        let to_model = placement.skin.map_or(placement.to_model, |skin| skeletons[&skin].to_model);
+        for instance in pose::instances(placement.instancing, &accessors)? {
+            parts.extend(placement.pieces.clone().map(|piece| Part {
+                material: plan.pieces[piece].material.map(|index| Arc::clone(&materials[&index])),
+                transform: to_model * instance,
+                ..Part::new(Arc::clone(&meshes[piece]))
+            }));
+        }
+    }
+    let parts: Arc<[Part]> = parts.into();
+    let cameras = cameras::all(&document, &hierarchy, &parts);
+    Ok(Model { parts, up: DVec3::Y, cameras })
+}
