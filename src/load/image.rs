@@ -57,7 +57,12 @@ fn read(source: &mut dyn Source, start: &[u8], path: &Path) -> Result<Texture, L
     let needed = decoder.total_bytes() as usize + 4 * width as usize * height as usize;
     Vec::<u8>::new().try_reserve(needed).map_err(|_| too_large("there is not enough memory"))?;
 
-    let rgba = DynamicImage::from_decoder(decoder).map_err(failed)?.into_rgba8().into_raw();
+    let mut rgba = DynamicImage::from_decoder(decoder).map_err(failed)?.into_rgba8().into_raw();
+    // In these formats the fourth byte is often mere padding.
+    if matches!(format, ImageFormat::Bmp | ImageFormat::Tga | ImageFormat::Tiff) && is_clear(&rgba)
+    {
+        rgba.iter_mut().skip(3).step_by(4).for_each(|alpha| *alpha = u8::MAX);
+    }
     Texture::new(width, height, rgba).map_err(|error| LoadError::invalid(path, error))
 }
 

@@ -83,5 +83,5 @@ fn walk(folder: &Path, name: &str) -> Option<PathBuf> {
 
 /// A name without the differences that Windows ignores or exporters introduce.
 pub(super) fn loosely(name: &str) -> String {
-    name.to_lowercase().replace("%20", "_").replace(' ', "_")
+    name.to_lowercase().replace("%20", "_").replace(char::is_whitespace, "_")
 }

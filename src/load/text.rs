@@ -21,8 +21,8 @@ impl WideEncoding {
         match start {
             [0xff, 0xfe, 0, 0, ..] | [1..0x80, 0, 0, 0, ..] => Some(Self::Utf32Le),
             [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..0x80, ..] => Some(Self::Utf32Be),
-            [0xff, 0xfe, ..] | [1..0x80, 0, _, 0, ..] => Some(Self::Utf16Le),
-            [0xfe, 0xff, ..] | [0, 1..0x80, 0, ..] => Some(Self::Utf16Be),
+            [0xff, 0xfe, ..] | [1..0x80, 0, ..] => Some(Self::Utf16Le),
+            [0xfe, 0xff, ..] | [0, 1..0x80, ..] => Some(Self::Utf16Be),
             _ => None,
         }
     }

@@ -20,7 +20,7 @@ impl Folder {
     /// A triangle in `model.obj` whose material has these statements.
     pub fn with_material(statements: &str) -> Self {
         let folder = Self::new();
-        folder.write("model.obj", format!("mtllib paint.mtl\nusemtl paint\n{TRIANGLE}"));
+        folder.write("model.obj", format!("mtllib paint.mtl\nusemtl paint\nvt 0 0\n{TRIANGLE}"));
         folder.write("paint.mtl", format!("newmtl paint\n{statements}\n"));
         folder
     }

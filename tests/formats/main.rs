@@ -10,6 +10,7 @@ mod mutation;
 mod normals;
 mod obj;
 mod ply;
+mod polygons;
 mod recognition;
 mod references;
 mod stl;

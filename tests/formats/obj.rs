@@ -1,12 +1,11 @@
 //! OBJ geometry.
 
-use std::f64::consts::TAU;
 use std::fmt::Write;
 
 use halfway::glam::{DVec3, Vec2, Vec3, Vec4};
 use halfway::load::LoadErrorKind;
 
-use crate::folder::{TRIANGLE, area, open, triangles};
+use crate::folder::{TRIANGLE, open, triangles};
 
 const CLEAN: &str = "v 0.0 0.0 0.0\nv 2.5 0.0 0.0\nv 2.5 1.5 0.0\nv 0.0 1.5 0.0\n\
     vt 0.0 0.0\nvt 0.5 0.0\nvt 0.5 1.0\nvn 0.0 0.0 1.0\nf 1/1/1 2/2/1 3/3/1\nf 1//1 3//1 4//1\n";
@@ -45,6 +44,16 @@ fn every_way_of_saving_gives_the_same_triangles() {
         swapped(" ", " \\\r\n"),
         swapped(".", ","),
         swapped(".5 ", ".5, "),
+        format!("#模型\n{CLEAN}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        "# ab\n".bytes().chain(CLEAN.encode_utf16().flat_map(u16::to_le_bytes)).collect(),
+        swapped("v ", "\u{200b}v\u{3000}"),
+        swapped("vn", "g C:\\art\\\nvn"),
+        swapped("/", "/  "),
+        swapped("1//1 3//1 4//1", "1.0, 3.0, 4e0"),
+        swapped("1//1 3//1 4//1", "1// 3// 4//"),
+        swapped(" 0.0\nv", " 0.0 0 0 0\nv"),
+        swapped(" 0.0\nv", " 0.0 0 -1 0\nv"),
+        swapped("2.5", "0.25D+01"),
         swapped("2.5", "+0.25E+001"),
         swapped("1/1/1 2/2/1 3/3/1", "-4/-3/-1 -3/-2/-1 -2/-1/-1"),
         swapped("1//1 3//1 4//1", "1 3// 4/0/0"),
@@ -109,37 +118,6 @@ fn lines_that_are_left_out_are_reported() {
 }
 
 #[test]
-fn a_concave_face_is_covered_once_from_any_start_and_in_either_direction() {
-    let vertices = "v 0 0 0\nv 0 2 0\nv 0 2 1\nv 0 1 1\nv 0 1 2\nv 0 0 2\n";
-    for (start, sign) in (0..6).flat_map(|start| [(start, 1), (start, -1)]) {
-        let face: String = (0..6).map(|i| format!(" {}", (6 + start + sign * i) % 6 + 1)).collect();
-        let areas: Vec<f64> = triangles(&open(format!("{vertices}f{face}")).unwrap())
-            .iter()
-            .map(|triangle| area(triangle).x * f64::from(sign))
-            .collect();
-        assert!(areas.iter().all(|&area| area >= 0.0), "{face}: {areas:?}");
-        assert_eq!(areas.iter().sum::<f64>(), 3.0, "{face}");
-    }
-}
-
-#[test]
-fn a_face_may_have_a_hundred_thousand_corners() {
-    let count = 100_000;
-    // The curve r = 1 + depth cos(7 angle) encloses pi (1 + depth^2 / 2).
-    for depth in [0.0, 0.5] {
-        let mut text = String::new();
-        for angle in (0..count).map(|i| TAU * f64::from(i) / f64::from(count)) {
-            let radius = 1.0 + depth * (7.0 * angle).cos();
-            writeln!(text, "v {} {} 0", radius * angle.cos(), radius * angle.sin()).unwrap();
-        }
-        text.push('f');
-        (1..=count).for_each(|i| write!(text, " {i}").unwrap());
-        let covered: f64 = triangles(&open(text).unwrap()).iter().map(|t| area(t).length()).sum();
-        assert!((covered - TAU / 2.0 * (1.0 + depth * depth / 2.0)).abs() < 1e-3, "{covered}");
-    }
-}
-
-#[test]
 fn indices_state_and_line_numbers_carry_through_a_long_file() {
     let count = 50_000;
     let mut text = String::from("v 0 -1 0\r\n");
@@ -177,4 +155,10 @@ fn vertex_colours_may_be_partial_rgba_or_bytes() {
     let [a, b, _] = colors("v 0 0 0 255 188 0\nv 1 0 0\nv 0 1 0 1 1 1\nf 1 2 3");
     assert!(a.abs_diff_eq(Vec4::new(1.0, 0.503, 0.0, 1.0), 1e-3), "{a}");
     assert_eq!(b, Vec4::ONE);
+}
+
+#[test]
+fn zbrush_paint_becomes_vertex_colours() {
+    let loaded = open(format!("{TRIANGLE}#MRGB 00ff0000ff00ff00\r\n#MRGB ff0000FF\n")).unwrap();
+    assert_eq!(triangles(&loaded)[0].map(|c| c.color.unwrap().truncate()), Vec3::AXES);
 }

@@ -1,7 +1,8 @@
 //! A batch of faces as a small OBJ file that stands alone, so that tobj can parse it on any thread.
 
+use super::corner::Corner;
 use super::groups::Batch;
-use super::scan::{Corner, NORMALS, POSITIONS, UVS};
+use super::scan::{NORMALS, POSITIONS, UVS};
 use super::source::Source;
 
 /// What a corner gets from a list that it has no index for.
@@ -80,9 +81,13 @@ impl Writer<'_> {
         self.excerpt.text.extend_from_slice(line);
         if list == POSITIONS && self.pads_colors {
             let has_color = memchr::memchr_iter(b' ', line).count() > 3;
-            self.excerpt.has_colors |= has_color;
-            // As bright as a colour on any scale, and clamped later.
-            self.excerpt.text.extend_from_slice(if has_color { b"" } else { b" 255 255 255" });
+            let paint = self.source.paint.get(index as usize - 1);
+            self.excerpt.has_colors |= has_color || paint.is_some();
+            // The default is white on any scale, since colours are clamped later.
+            for &value in paint.unwrap_or(&[255; 3]).iter().filter(|_| !has_color) {
+                self.excerpt.text.push(b' ');
+                self.excerpt.text.extend_from_slice(itoa::Buffer::new().format(value).as_bytes());
+            }
         }
         self.excerpt.text.push(b'\n');
     }

@@ -15,24 +15,32 @@ use crate::scene::{Gamma, Mesh, MeshData};
 
 /// A file with a brighter vertex colour than this has them from 0 to 255.
 const BRIGHTEST_FRACTION: f64 = 2.0;
+/// A file with a darker one has normals in their place.
+const DARKEST_FRACTION: f64 = -0.25;
 
-/// A mesh for each group, with positions measured from `origin`.
+/// A mesh for each group, with positions measured from `origin`, and whether a face was simplified.
 pub(super) fn meshes(
     source: Source,
     groups: &[Group],
     origin: DVec3,
     options: &LoadOptions,
     path: &Path,
-) -> Result<Vec<Mesh>, LoadError> {
-    let colors = source.brightest().map(|brightest| match brightest {
-        ..=BRIGHTEST_FRACTION => ColorScale { white: 1.0, gamma: Gamma::None },
-        _ => ColorScale { white: 255.0, gamma: options.gamma },
+) -> Result<(Vec<Mesh>, bool), LoadError> {
+    let colors = source.color_range().map(|[least, most]| ColorScale {
+        white: if most > BRIGHTEST_FRACTION { 255.0 } else { 1.0 },
+        gamma: if most > BRIGHTEST_FRACTION { options.gamma } else { Gamma::None },
+        is_meant: most > 0.0 && least > DARKEST_FRACTION,
     });
     let batches: Vec<&Batch> = groups.iter().flat_map(|group| &group.batches).collect();
-    let parsed =
-        batches.par_iter().with_max_len(1).map(|batch| parse(&source, batch, origin, colors));
-    let (mut pieces, smoothing): (Vec<_>, Vec<_>) =
-        parsed.collect::<Result<_, _>>().map_err(|error| LoadError::invalid(path, error))?;
+    let parsed: Vec<_> = batches
+        .par_iter()
+        .with_max_len(1)
+        .map(|batch| parse(&source, batch, origin, colors))
+        .collect();
+    let (mut pieces, smoothing, simplified): (Vec<_>, Vec<_>, Vec<_>) = parsed
+        .into_iter()
+        .collect::<Result<_, _>>()
+        .map_err(|error| LoadError::invalid(path, error))?;
     drop(source);
 
     let crease_angle = options.crease_angle.unwrap_or(DEFAULT_CREASE_ANGLE);
@@ -48,7 +56,7 @@ pub(super) fn meshes(
     let of_group = |group: &Group| pieces.by_ref().take(group.batches.len()).collect();
     let pieces: Vec<Vec<MeshData>> = groups.iter().map(of_group).collect();
     let mesh = |pieces| Mesh::new(join(pieces)).map_err(|error| LoadError::invalid(path, error));
-    pieces.into_par_iter().map(mesh).collect()
+    Ok((pieces.into_par_iter().map(mesh).collect::<Result<_, _>>()?, simplified.contains(&true)))
 }
 
 /// How a file's vertex colours are written.
@@ -56,6 +64,8 @@ pub(super) fn meshes(
 struct ColorScale {
     white: f64,
     gamma: Gamma,
+    /// False if the numbers are all 0, or are no colours.
+    is_meant: bool,
 }
 
 impl ColorScale {
@@ -65,13 +75,13 @@ impl ColorScale {
     }
 }
 
-/// A batch's triangles, and the smoothing of each.
+/// A batch's triangles, the smoothing of each, and whether a face was simplified.
 fn parse(
     source: &Source,
     batch: &Batch,
     origin: DVec3,
     colors: Option<ColorScale>,
-) -> Result<(MeshData, Vec<Smoothing>), tobj::LoadError> {
+) -> Result<(MeshData, Vec<Smoothing>, bool), tobj::LoadError> {
     let Excerpt { text, has_colors } = Excerpt::new(source, batch, colors.is_some());
     let options = tobj::LoadOptions { single_index: true, ..Default::default() };
     let (mut models, _) = tobj::load_obj_buf(&mut &*text, &options, |_| Ok(Default::default()))?;
@@ -98,10 +108,10 @@ fn parse(
     data.uvs = convert(&mesh.texcoords, |uv: DVec2| {
         uv.as_vec2().map(|value| if value.is_finite() { value } else { 0.0 })
     });
-    if let Some(scale) = colors.filter(|_| has_colors) {
+    if let Some(scale) = colors.filter(|scale| has_colors && scale.is_meant) {
         data.colors = convert(&mesh.vertex_color, |color| scale.decode(color));
     }
-    Ok((data, smoothing))
+    Ok((data, smoothing, triangulator.has_approximated))
 }
 
 fn convert<From: bytemuck::Pod, To>(numbers: &[f64], convert: impl Fn(From) -> To) -> Vec<To> {

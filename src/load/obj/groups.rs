@@ -25,7 +25,7 @@ pub(super) struct Batch {
 
 /// The faces that have one material.
 pub(super) struct Group {
-    /// The `usemtl` statement. Its name is empty for the default material.
+    /// The `usemtl` statement. Before the first, its line is 0 and its name empty.
     pub material: Note,
     pub batches: Vec<Batch>,
 }

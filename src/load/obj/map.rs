@@ -75,6 +75,8 @@ impl MapStatement {
                 _ => file.push_str(word),
             }
         }
+        // Where a scale of 0 is written, it stands for none.
+        let scale = scale.map(|factor| if factor == 0.0 { 1.0 } else { factor });
         let transform = Affine2::from_scale_angle_translation(scale, 0.0, offset);
         Self { line, role, file: file.trim().into(), transform, wrap, strength }
     }

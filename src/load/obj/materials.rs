@@ -22,15 +22,21 @@ pub(super) fn load(
     obj: &Path,
     libraries: &[Note],
     used: &[&Note],
+    has_uvs: bool,
 ) -> Result<Vec<Option<Arc<Material>>>, LoadError> {
     let is_wanted = |name: &str| !PLACEHOLDERS.contains(&&*loosely(name));
     let (mut definitions, is_complete) = read_libraries(loader, obj, libraries)?;
     if definitions.is_empty() && used.iter().any(|(_, name)| is_wanted(name)) {
         definitions = read_namesake(loader, obj);
     }
+    definitions.sort_by_key(|definition| definition.is_blank);
 
     let index = Index::new(&definitions);
-    let chosen: Vec<_> = used.iter().map(|(_, name)| index.find(name)).collect();
+    let chosen: Vec<_> = match (used, &definitions[..]) {
+        // No `usemtl` at all, but it is clear what the library's texture is for.
+        ([(0, _)], [only]) if only.maps[Role::Diffuse as usize].is_some() => vec![Some(only)],
+        _ => used.iter().map(|(_, name)| index.find(name)).collect(),
+    };
     let mut unknown =
         used.iter().zip(&chosen).filter(|((_, name), found)| found.is_none() && is_wanted(name));
     if is_complete && let Some(((line, name), _)) = unknown.next() {
@@ -42,7 +48,22 @@ pub(super) fn load(
         let cause = format!("no MTL file defines the material {name}{others}; using the default");
         loader.warn(Warning::new(obj, cause).at_line(*line));
     }
+    if let Some(rival) = index.rival(&definitions, &chosen) {
+        let name = quoted(rival.name.as_bytes());
+        let cause = format!("the material {name} is defined again, differently; using the first");
+        loader.warn(Warning::new(&rival.library, cause).at_line(rival.line));
+    }
     let mut materials = with_textures(loader, &chosen)?;
+    let mut textured =
+        materials.iter_mut().flatten().filter(|m| m.maps().next().is_some()).peekable();
+    if !has_uvs && textured.peek().is_some() {
+        loader.warn(Warning::new(obj, "has textures, but no `vt` to lay them out by"));
+        // One texel stands for the whole image then, and it may well be a clear one.
+        for material in textured {
+            material.opacity_map = None;
+            material.diffuse_map.take_if(|map| map.texture.has_alpha());
+        }
+    }
     if materials.iter().all(|material| material.as_ref().is_some_and(is_invisible)) {
         let cause =
             "every material is wholly transparent, by `d 0` or a texture; drawing them opaque";
@@ -125,6 +146,18 @@ impl<'a> Index<'a> {
 
     fn new(definitions: &'a [Definition]) -> Self {
         Self(Self::KEYS.map(|key| definitions.iter().rev().map(|d| (key(&d.name), d)).collect()))
+    }
+
+    /// A definition that loses to a chosen one of the same name, and says something else.
+    fn rival(
+        &self,
+        all: &'a [Definition],
+        chosen: &[Option<&Definition>],
+    ) -> Option<&'a Definition> {
+        let names: HashSet<_> = chosen.iter().flatten().map(|chosen| &chosen.name).collect();
+        let mut namesakes = all.iter().filter(|definition| names.contains(&definition.name));
+        namesakes
+            .find(|other| self.find(&other.name).is_some_and(|first| first.differs_from(other)))
     }
 
     fn find(&self, name: &str) -> Option<&'a Definition> {

@@ -8,6 +8,7 @@
 //! 4. [`geometry`] has tobj parse those side by side, while [`materials`] decodes the textures.
 
 mod chunks;
+mod corner;
 mod excerpt;
 mod geometry;
 mod groups;
@@ -39,13 +40,18 @@ pub(super) fn load(loader: &mut Loader, path: &Path) -> Result<Model, LoadError>
     let groups = groups::by_material(&source);
     let used: Vec<_> = groups.iter().map(|group| &group.material).collect();
     let origin = source.origin();
+    let has_uvs = source.total.lengths[scan::UVS] > 0;
 
     let options = loader.options.clone();
     let (materials, meshes) = rayon::join(
-        || materials::load(loader, path, &libraries, &used),
+        || materials::load(loader, path, &libraries, &used, has_uvs),
         || geometry::meshes(source, &groups, origin, &options, path),
     );
-    let meshes = meshes?;
+    let (meshes, is_simplified) = meshes?;
+    if is_simplified {
+        let cause = "the outline of a large face crosses itself; drawing it simplified";
+        loader.warn(Warning::new(path, cause));
+    }
     if meshes.iter().all(|mesh| mesh.clusters().clusters.is_empty()) {
         return Err(LoadError::invalid(
             path,

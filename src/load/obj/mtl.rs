@@ -15,6 +15,8 @@ use crate::scene::{Color, Material, Shading, TextureMap};
 /// `Ka` is not among them: nearly every file has it all 0 or all 1.
 const VALUES: [(&str, usize); 7] =
     [("Kd", 3), ("Ks", 3), ("Ke", 3), ("Ns", 1), ("d", 1), ("Tr", 1), ("illum", 1)];
+/// No `Kd` or `Ks` on a scale of 0 to 1 is overdriven further than this.
+const MAX_REFLECTANCE: f64 = 10.0;
 /// A library with more faults than this is not worth listing them.
 const MAX_WARNINGS: usize = 5;
 
@@ -22,6 +24,9 @@ const MAX_WARNINGS: usize = 5;
 pub(super) struct Definition {
     pub name: String,
     pub library: Arc<Path>,
+    pub line: usize,
+    /// Whether no statement follows the name.
+    pub is_blank: bool,
     pub maps: Maps<MapStatement>,
     values: tobj::Material,
 }
@@ -35,12 +40,17 @@ pub(super) fn read(loader: &mut Loader, path: &Path) -> Result<Vec<Definition>, 
     for (line, statement) in Statements::new(text.as_bytes()) {
         let (keyword, rest) = syntax::split_word(&statement);
         let is = |known: &str| keyword.eq_ignore_ascii_case(known.as_bytes());
+        if let Some(Definition { is_blank, .. }) = definitions.last_mut() {
+            *is_blank &= is("newmtl") || matches!(keyword, [] | [b'#', ..]);
+        }
         if is("newmtl") {
             // The real name is kept aside: tobj refuses an empty one.
             clean += "newmtl _\n";
             definitions.push(Definition {
                 name: syntax::name(rest),
                 library: Arc::clone(&library),
+                line,
+                is_blank: true,
                 maps: Maps::default(),
                 values: tobj::Material::default(),
             });
@@ -87,7 +97,23 @@ fn numbers(text: &[u8], count: usize) -> Option<Vec<f32>> {
     }
 }
 
+/// A reflectance, which some files give from 0 to 255.
+fn reflectance(color: [f64; 3]) -> [f64; 3] {
+    let are_bytes = color.iter().all(|&value| value.fract() == 0.0 && value <= 255.0);
+    let is_bright = color.iter().any(|&value| value > MAX_REFLECTANCE);
+    if are_bytes && is_bright { color.map(|value| value / 255.0) } else { color }
+}
+
 impl Definition {
+    /// Whether `other` gives other colours or textures.
+    pub fn differs_from(&self, other: &Self) -> bool {
+        let looks = |Self { values, maps, .. }: &Self| {
+            let files = maps.each_ref().map(|map| map.as_ref().map(|map| map.file.clone()));
+            ([values.diffuse, values.specular, values.emissive], values.dissolve, files)
+        };
+        !other.is_blank && looks(self) != looks(other)
+    }
+
     /// The material, given those of its textures that could be loaded.
     pub fn material(&self, textures: Maps<TextureMap>) -> Material {
         let values = &self.values;
@@ -111,8 +137,12 @@ impl Definition {
         let is_matte = shininess == Some(0.0) || matches!(values.illumination_model, Some(0 | 1));
         Material {
             name: printable(&self.name),
-            diffuse: color(values.diffuse, names_diffuse_map || is_blank_relief),
-            specular: if is_matte { Color::ZERO } else { factor(values.specular, &specular_map) },
+            diffuse: color(values.diffuse.map(reflectance), names_diffuse_map || is_blank_relief),
+            specular: if is_matte {
+                Color::ZERO
+            } else {
+                factor(values.specular.map(reflectance), &specular_map)
+            },
             shininess: shininess.filter(|&n| n > 0.0).unwrap_or(Material::DEFAULT.shininess),
             emissive: factor(values.emissive, &emissive_map),
             shading: (values.illumination_model == Some(0)).then_some(Shading::Unlit),

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::corner::{self, Corner};
 use super::syntax::{self, Statements, quoted};
 use crate::scene::normals::Smoothing;
 
@@ -15,9 +16,6 @@ const MAX_CORNERS: usize = 1_000_000;
 /// Statements that change nothing in a picture of the faces.
 const IGNORED: &str = "o g l p vp mg lod bevel c_interp d_interp shadow_obj trace_obj maplib usemap \
     cstype deg bmat step curv curv2 parm trim hole scrv sp end con ctech stech";
-
-/// An index into each of the [`LISTS`], counted from 1; 0 where there is none.
-pub(super) type Corner = [i32; 3];
 
 /// Something said about a line, counted from the start of its chunk.
 pub(super) type Note = (usize, String);
@@ -76,8 +74,10 @@ pub(super) struct Scan {
     /// Each with the number of faces before it.
     pub changes: Vec<(usize, Change)>,
     pub libraries: Vec<Note>,
-    /// The largest component of any vertex colour.
-    pub brightest: Option<f64>,
+    /// The least and the largest component of any vertex colour.
+    pub color_range: Option<[f64; 2]>,
+    /// Colours that ZBrush lists in comments, one for each position in turn.
+    pub paint: Vec<[u8; 3]>,
     /// The first statement that was left out although it may matter.
     pub skipped: Option<Note>,
     /// The fault at which scanning stopped.
@@ -114,6 +114,7 @@ impl Scan {
             b"usemtl" => self.change(Change::Material((line, syntax::name(rest)))),
             b"mtllib" => self.libraries.push((line, syntax::name(rest))),
             b"surf" => self.skip(line, || "free-form surfaces are not drawn".into()),
+            b"#MRGB" => self.paint(rest),
             [] | [b'#', ..] => {}
             _ if IGNORED.split(' ').any(|ignored| ignored.as_bytes() == keyword) => {}
             _ if keyword.iter().any(u8::is_ascii_uppercase) => {
@@ -137,9 +138,20 @@ impl Scan {
         let has_color = count == words.len();
         if has_color {
             let components = words[3..].iter().filter_map(|word| syntax::value(word));
-            self.brightest = Some(components.fold(self.brightest.unwrap_or(0.0), f64::max));
+            let widen = |[least, most]: [f64; 2], value| [least.min(value), most.max(value)];
+            self.color_range = Some(components.fold(self.color_range.unwrap_or_default(), widen));
         }
         self.lists[POSITIONS].push(POSITIONS, words.into_iter().take(if has_color { 6 } else { 3 }))
+    }
+
+    /// Each colour is eight hexadecimal digits, of which the first two are a mask.
+    fn paint(&mut self, text: &[u8]) {
+        let color = |digits: &[u8; 8]| {
+            let [_, rgb @ ..] =
+                u32::from_str_radix(str::from_utf8(digits).ok()?, 16).ok()?.to_be_bytes();
+            Some(rgb)
+        };
+        self.paint.extend(text.trim_ascii().as_chunks().0.iter().map_while(color));
     }
 
     fn attribute(
@@ -159,9 +171,12 @@ impl Scan {
     fn face(&mut self, line: usize, text: &[u8]) -> Result<(), String> {
         let start = self.corners.len();
         for word in syntax::values(text).take(MAX_CORNERS + 1) {
-            self.corners.push(corner(word).ok_or_else(|| {
-                format!("{} is not a corner: `v`, `v/vt`, `v//vn` or `v/vt/vn`", quoted(word))
-            })?);
+            let Some(corner) = corner::plain(word) else {
+                self.corners.truncate(start);
+                self.corners.extend(corner::lenient(text)?);
+                break;
+            };
+            self.corners.push(corner);
         }
         match self.corners.len() - start {
             0..3 => {
@@ -200,24 +215,6 @@ fn first_values<const N: usize>(text: &[u8]) -> ([&[u8]; N], usize) {
         count += 1;
     }
     (words, count)
-}
-
-fn corner(word: &[u8]) -> Option<Corner> {
-    let mut corner: Corner = [0; 3];
-    let (mut list, mut sign) = (0, 1);
-    for &byte in word {
-        let index = corner.get_mut(list)?;
-        match byte {
-            b'0'..=b'9' => {
-                *index = index.checked_mul(10)?.checked_add(sign * i32::from(byte - b'0'))?
-            }
-            b'/' => (list, sign) = (list + 1, 1),
-            b'-' if *index == 0 => sign = -1,
-            b'+' if *index == 0 => {}
-            _ => return None,
-        }
-    }
-    Some(corner)
 }
 
 fn smoothing(text: &[u8]) -> Smoothing {

@@ -25,6 +25,8 @@ pub(super) struct Source {
     /// What comes before each scan.
     pub before: Vec<Counts>,
     pub total: Counts,
+    /// The colour of each position, where comments give them and `v` does not.
+    pub paint: Vec<[u8; 3]>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -74,7 +76,14 @@ impl Source {
             };
             return Err(LoadError::invalid(path, cause));
         }
-        Ok(Self { scans, before, total })
+        let mut paint: Vec<_> =
+            scans.iter_mut().flat_map(|scan| std::mem::take(&mut scan.paint)).collect();
+        if paint.len() != total.lengths[POSITIONS]
+            || scans.iter().any(|scan| scan.color_range.is_some())
+        {
+            paint.clear();
+        }
+        Ok(Self { scans, before, total, paint })
     }
 
     /// The clean line with this index, counted from 1, in one of the [`LISTS`].
@@ -94,9 +103,11 @@ impl Source {
         })
     }
 
-    /// The largest component of any vertex colour, if there are colours.
-    pub fn brightest(&self) -> Option<f64> {
-        self.scans.iter().filter_map(|scan| scan.brightest).reduce(f64::max)
+    /// Bounds on the components of the vertex colours, if there are colours.
+    pub fn color_range(&self) -> Option<[f64; 2]> {
+        let ranges = self.scans.iter().filter_map(|scan| scan.color_range);
+        let written = ranges.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
+        written.or(self.paint.first().map(|_| [0.0, 255.0]))
     }
 
     /// The point to measure positions from, so that they keep their detail in `f32`.

@@ -4,17 +4,22 @@ use std::borrow::Cow;
 
 use crate::load::text::{BOM, decode_line};
 
+/// The statements that end in a name.
+const NAMING: [&str; 5] = ["o", "g", "usemtl", "newmtl", "mtllib"];
+
 /// The statements of some text, each with the number of its first line. Continued lines are joined.
 pub(super) struct Statements<'a> {
     rest: &'a [u8],
     is_ascii: bool,
+    has_nul: bool,
     /// How many lines have been read.
     pub line_count: usize,
 }
 
 impl<'a> Statements<'a> {
     pub fn new(text: &'a [u8]) -> Self {
-        Self { rest: text, is_ascii: text.is_ascii(), line_count: 0 }
+        let has_nul = memchr::memchr(0, text).is_some();
+        Self { rest: text, is_ascii: text.is_ascii(), has_nul, line_count: 0 }
     }
 
     fn next_line(&mut self) -> Option<&'a [u8]> {
@@ -47,8 +52,12 @@ impl<'a> Iterator for Statements<'a> {
         }
         let mut statement =
             if joined.is_empty() { Cow::Borrowed(line) } else { [&joined, line].concat().into() };
+        // Padding, or UTF-16 that a shell appended to a narrow file.
+        if self.has_nul {
+            statement.to_mut().retain(|&byte| byte != 0);
+        }
         if !self.is_ascii && !statement.is_ascii() {
-            statement = decode_line(&statement).replace('\u{a0}', " ").into_bytes().into();
+            statement = plainly_spaced(&decode_line(&statement)).into_bytes().into();
         }
         Some((number, statement))
     }
@@ -58,10 +67,21 @@ impl<'a> Iterator for Statements<'a> {
 pub(super) fn continued(line: &[u8]) -> Option<&[u8]> {
     let start = line.trim_ascii_end().strip_suffix(b"\\")?;
     // A comment may end in a Windows folder, and a Shift JIS letter in the backslash's byte.
-    (!start.contains(&b'#') && start.last().is_none_or(u8::is_ascii)).then_some(start)
+    let is_text = start.contains(&b'#') || start.last().is_some_and(|byte| !byte.is_ascii());
+    // So may a name.
+    let (keyword, name) = split_word(start);
+    let ends_name = NAMING.iter().any(|naming| keyword.eq_ignore_ascii_case(naming.as_bytes()))
+        && name.last().is_some_and(|byte| !is_space(byte));
+    (!is_text && !ends_name).then_some(start)
 }
 
-/// Control characters count as spaces, for the sake of NUL padding and DOS's end-of-file mark.
+/// Text that came by way of a word processor or a web page, with its odd spaces made plain.
+fn plainly_spaced(text: &str) -> String {
+    let visible = text.chars().filter(|c| !matches!(c, '\u{200b}' | '\u{feff}'));
+    visible.map(|c| if c.is_whitespace() { ' ' } else { c }).collect()
+}
+
+/// Control characters count as spaces, for the sake of DOS's end-of-file mark.
 pub(super) fn is_space(byte: &u8) -> bool {
     *byte <= b' '
 }
