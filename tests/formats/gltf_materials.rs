@@ -60,11 +60,11 @@ fn maps_follow_the_same_rule_and_are_baked_once() {
 
     let parts = &file.open().unwrap().scene.objects[0].parts;
     let [first, second] = [0, 1].map(|i| parts[i].material.clone().unwrap());
-    // Rough plastic, then polished metal. A half is 188 in sRGB, and 1024 ^ 0.1 is 2.
+    // Rough plastic, then polished metal. A half is 188 in sRGB, and 256 ^ (1 / 8) is 2.
     assert_eq!(pixels(&first.diffuse_map), [255, 0, 0, 77, 188, 0, 0, 77]);
     assert_eq!(pixels(&first.specular_map), [5, 5, 5, 255, 255, 0, 0, 255]);
     let glosses = pixels(&first.shininess_map);
-    assert_eq!((first.shininess, glosses[0], glosses[4]), (1024.0, 26, 255));
+    assert_eq!((first.shininess, glosses[0], glosses[4]), (256.0, 32, 255));
     assert!(std::ptr::eq(pixels(&first.diffuse_map), pixels(&second.diffuse_map)));
 }
 

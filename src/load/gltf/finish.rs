@@ -8,8 +8,8 @@ use rayon::prelude::*;
 use super::fault::{Allowance, Fault, Result};
 use crate::scene::{Color, Gamma, Texture, TextureMap};
 
-/// A sharper highlight from a light with no size would fall between the pixels.
-pub const MAX_EXPONENT: f32 = 1024.0;
+/// Lights have no size, so a sharper highlight is a mere speck, and polished metal looks matt.
+pub const MAX_EXPONENT: f32 = 256.0;
 const MIN_EXPONENT: f32 = 2.0;
 const DIELECTRIC_REFLECTANCE: f32 = 0.04;
 /// The share of a metal's colour that is shown as diffuse, in place of the surroundings that it
