@@ -8,12 +8,14 @@ use toml::de::DeValue;
 
 use super::advice;
 use super::document::Place;
-use super::tables::{CameraTable, ImageTable, LightTable, MaterialTable, ObjectTable, SceneFile};
+use super::tables::{
+    CameraTable, ImageTable, LightTable, MaterialTable, ObjectTable, RenderTable, SceneFile,
+};
 use super::values::{Choice, ColorValue, LightType, Named};
 use crate::load::{LoadError, Loader};
 use crate::scene::{
-    Attenuation, Camera, Color, Gamma, ImageSettings, Light, LightKind, Material, Object, Part,
-    Projection, Scene, Shape, TextureMap,
+    AlphaMode, Attenuation, Camera, Color, Gamma, ImageSettings, Light, LightKind, Material,
+    Object, Part, Projection, Scene, Shadows, Shape, TextureMap, Wireframe,
 };
 
 const DEFAULT_INNER_ANGLE: f32 = 20.0;
@@ -64,6 +66,9 @@ pub(super) fn scene(
         ambient: file.render.ambient.map_or(default.ambient, |color| color.decode(gamma)),
         camera: camera(&file.camera),
         lights: lights.map_or(Ok(None), |lights: Result<_, _>| lights.map(Some))?,
+        shadows: file.render.shadows.unwrap_or(default.shadows),
+        ground: file.render.ground.unwrap_or(default.ground),
+        wireframe: wireframe(&file.render, gamma),
         ..default
     };
     // Also before the models, so that a slip is told without waiting for them.
@@ -91,6 +96,24 @@ fn image(table: &ImageTable) -> ImageSettings {
         background: table.background.map_or(default.background, |value| value.decode(gamma)),
         gamma,
     }
+}
+
+fn wireframe(table: &RenderTable, gamma: Gamma) -> Option<Wireframe> {
+    let default = Wireframe::default();
+    let is_tuned = table.wireframe_color.is_some() || table.wireframe_width.is_some();
+    table.wireframe.unwrap_or(is_tuned).then(|| Wireframe {
+        color: table.wireframe_color.map_or(default.color, |color| color.decode(gamma)),
+        width: table.wireframe_width.unwrap_or(default.width),
+    })
+}
+
+fn shadows(table: &LightTable) -> Option<Shadows> {
+    let default = Shadows::default();
+    let is_tuned = table.shadow_resolution.is_some() || table.shadow_softness.is_some();
+    table.shadows.unwrap_or(is_tuned).then(|| Shadows {
+        resolution: table.shadow_resolution.map_or(default.resolution, |count| count.0),
+        softness: table.shadow_softness.unwrap_or(default.softness),
+    })
 }
 
 fn camera(table: &CameraTable) -> Camera {
@@ -150,6 +173,7 @@ fn light(table: &LightTable, place: &Place, gamma: Gamma) -> Result<Light, LoadE
             let [constant, linear, quadratic] = DVec3::from(terms).as_vec3().to_array();
             Attenuation { constant, linear, quadratic }
         }),
+        shadows: shadows(table),
         ..default
     })
 }
@@ -190,6 +214,12 @@ impl<'a> Assets<'a> {
             diffuse_map: map("diffuse_map", &table.diffuse_map)?,
             specular_map: map("specular_map", &table.specular_map)?,
             emissive_map: map("emissive_map", &table.emissive_map)?,
+            normal_map: map("normal_map", &table.normal_map)?,
+            normal_strength: table.normal_strength.unwrap_or(default.normal_strength),
+            opacity: table.opacity.unwrap_or(default.opacity),
+            alpha_mode: table
+                .alpha_cutoff
+                .map_or(default.alpha_mode, |cutoff| AlphaMode::Cutout { cutoff }),
             double_sided: table.double_sided.unwrap_or(default.double_sided),
             ..default
         };
@@ -225,6 +255,7 @@ impl<'a> Assets<'a> {
             material: material.transpose()?,
             transform: transform(table, place)?,
             shading: table.shading.map(|Choice(shading)| shading),
+            shadows: table.shadows.unwrap_or(true),
             ..Object::from_parts(self.parts(table, place)?)
         };
         let has_maps = object.material.as_ref().is_some_and(|it| it.maps().next().is_some());

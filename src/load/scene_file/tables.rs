@@ -36,6 +36,11 @@ pub(super) struct ImageTable {
 pub(super) struct RenderTable {
     pub shading: Option<Choice<Shading>>,
     pub ambient: Option<ColorValue>,
+    pub shadows: Option<bool>,
+    pub ground: Option<bool>,
+    pub wireframe: Option<bool>,
+    pub wireframe_color: Option<ColorValue>,
+    pub wireframe_width: Option<f32>,
 }
 
 #[derive(Default, Deserialize)]
@@ -64,6 +69,9 @@ pub(super) struct LightTable {
     pub attenuation: Option<Numbers<3>>,
     pub inner_angle: Option<f32>,
     pub outer_angle: Option<f32>,
+    pub shadows: Option<bool>,
+    pub shadow_resolution: Option<Count>,
+    pub shadow_softness: Option<f32>,
 }
 
 #[derive(Deserialize)]
@@ -78,6 +86,11 @@ pub(super) struct MaterialTable {
     pub diffuse_map: Option<String>,
     pub specular_map: Option<String>,
     pub emissive_map: Option<String>,
+    pub normal_map: Option<String>,
+    pub height_map: Option<String>,
+    pub normal_strength: Option<f32>,
+    pub opacity: Option<f32>,
+    pub alpha_cutoff: Option<f32>,
     pub uv_scale: Option<Numbers<2>>,
     pub filter: Option<Choice<Filter>>,
     pub wrap: Option<Choice<Wrap>>,
@@ -96,4 +109,5 @@ pub(super) struct ObjectTable {
     pub rotate: Option<Numbers<3>>,
     pub position: Option<Numbers<3>>,
     pub shading: Option<Choice<Shading>>,
+    pub shadows: Option<bool>,
 }
