@@ -35,6 +35,14 @@ impl<'a> Window<'a> {
         for (y, row) in self.rows.iter_mut().enumerate() {
             let blocks = &blocks[y / RUN * BLOCKS_ACROSS as usize..];
             let run_of = |block: &Block| block.as_chunks::<RUN>().0[y % RUN];
+            if let Ok(row) = <&mut [Pixel; SIDE]>::try_from(&mut **row) {
+                // With the length known, this is sixteen plain moves.
+                let (runs, _) = row.as_chunks_mut::<RUN>();
+                runs.iter_mut()
+                    .zip(&blocks[..SIDE / RUN])
+                    .for_each(|(run, block)| *run = run_of(block));
+                continue;
+            }
             let (runs, rest) = row.as_chunks_mut::<RUN>();
             for (run, block) in runs.iter_mut().zip(blocks) {
                 *run = run_of(block);

@@ -4,7 +4,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::Stats;
 use super::canvas::{Block, Window};
-use super::raster::{Job, NOTHING, Peeler, Visibility};
+use super::raster::{Job, LANE_BITS, NOTHING, Peeler, Visibility};
 use super::shade::{Cutter, Film, Layer, Palette, Shader, Transmittance};
 use super::stats::Stopwatch;
 use super::tile::BLOCKS_IN_TILE;
@@ -96,7 +96,7 @@ impl<S: Simd> Worker<S> {
             loop {
                 stats.triangles_drawn += peeler.peel(job, solid);
                 stats.raster += clock.lap();
-                if peeler.layer.triangles.is_empty() {
+                if peeler.layer.packets.is_empty() {
                     break;
                 }
                 for (look, (palette, film)) in palettes.iter().zip(&mut *films).enumerate() {
@@ -142,7 +142,7 @@ impl<S: Simd> Worker<S> {
             Reading::Depth => F32::splat(f32::INFINITY).to_bits(),
             Reading::ObjectId => I32::splat(0),
         };
-        if solid.triangles.is_empty() {
+        if solid.packets.is_empty() {
             readings.fill(void);
         } else {
             for ((value, ids), nearness) in readings.iter_mut().zip(&solid.ids).zip(&solid.nearness)
@@ -150,8 +150,8 @@ impl<S: Simd> Worker<S> {
                 let read_lane = |lane: usize| match (ids.lanes()[lane], reading) {
                     (NOTHING, _) => void.lanes()[0],
                     (id, Reading::ObjectId) => {
-                        let instance =
-                            &job.instances.list[solid.triangles[id as usize].instance as usize];
+                        let instance = &job.instances.list
+                            [solid.packets[(id >> LANE_BITS) as usize].instance as usize];
                         instance.object.map_or(0, |index| index as i32 + 1)
                     }
                     _ => lens.world_depth(nearness.lanes()[lane]).to_bits() as i32,
@@ -169,9 +169,9 @@ impl<S: Simd> Worker<S> {
     fn rasterize(&mut self, job: &Job, stencils: Option<&Palette>) -> u64 {
         let Self { solid, cutter, .. } = self;
         cutter.start_tile();
-        solid.rasterize(job, &mut |triangle, block| {
+        solid.rasterize(job, &mut |packet, lane, block| {
             stencils.map_or(u16::MAX, |stencils| {
-                cutter.solid_pixels(job.tile, stencils, triangle, block)
+                cutter.solid_pixels(job.tile, stencils, packet, lane, block)
             })
         })
     }

@@ -76,11 +76,6 @@ pub(crate) struct Clusters {
     packets: Vec<Packet>,
 }
 
-/// One number for a triangle's cluster and its place in it.
-pub(crate) fn slot(cluster: u32, place: usize) -> u32 {
-    cluster * CLUSTER_SIZE as u32 + place as u32
-}
-
 /// A triangle while it is being sorted.
 #[derive(Clone, Copy)]
 struct Entry {
@@ -109,15 +104,16 @@ impl Clusters {
         Self { clusters, bounds, packets }
     }
 
-    pub fn packets(&self, cluster: usize) -> &[Packet] {
+    /// The indices of a cluster's packets.
+    #[inline(always)]
+    pub fn packets_of(&self, cluster: usize) -> std::ops::Range<usize> {
         let first = cluster * PACKETS_PER_CLUSTER;
-        &self.packets[first..self.packets.len().min(first + PACKETS_PER_CLUSTER)]
+        first..self.packets.len().min(first + PACKETS_PER_CLUSTER)
     }
 
-    /// The corners of the triangle in a [`slot`].
     #[inline(always)]
-    pub fn triangle(&self, slot: u32) -> [Vec3; 3] {
-        self.packets[slot as usize / PACKET_SIZE].triangle(slot as usize % PACKET_SIZE)
+    pub fn packet(&self, index: usize) -> &Packet {
+        &self.packets[index]
     }
 
     /// Whether the mesh is flat, or small and convex, so that it casts no shadow on itself.
@@ -142,7 +138,7 @@ impl Clusters {
             if promise(cluster) <= best {
                 return best;
             }
-            let packets = self.packets(cluster).iter();
+            let packets = self.packets[self.packets_of(cluster)].iter();
             let corners = packets.flat_map(|p| (0..PACKET_SIZE).flat_map(|lane| p.triangle(lane)));
             corners.fold(best, |best, corner| best.max(direction.dot(corner.as_dvec3())))
         };
@@ -156,16 +152,17 @@ impl Clusters {
     }
 }
 
-/// Orders triangles like the leaves of a k-d tree whose every split falls between two clusters.
+/// Orders triangles like the leaves of a k-d tree whose splits fall between clusters, and then packets.
 fn sort_spatially(entries: &mut [Entry]) {
-    if entries.len() <= CLUSTER_SIZE {
+    if entries.len() <= PACKET_SIZE {
         return;
     }
-    // A few dozen centres show the longest axis well enough.
-    let probes = entries.iter().step_by((entries.len() / 32) | 1);
+    // A dozen or two centres show the longest axis well enough.
+    let probes = entries.iter().step_by((entries.len() / 16) | 1);
     let bounds = LocalBox::around(probes.map(|entry| entry.centre.into()));
     let axis = (bounds.max - bounds.min).max_position();
-    let middle = entries.len().div_ceil(CLUSTER_SIZE) / 2 * CLUSTER_SIZE;
+    let group = if entries.len() > CLUSTER_SIZE { CLUSTER_SIZE } else { PACKET_SIZE };
+    let middle = entries.len().div_ceil(group) / 2 * group;
     match axis {
         0 => partition(entries, middle, |centre| centre.x),
         1 => partition(entries, middle, |centre| centre.y),

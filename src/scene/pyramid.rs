@@ -64,6 +64,7 @@ pub(crate) struct Pyramid {
     // Tables by level, in which the last level repeats to the end.
     pub widths: [f32; MAX_LEVELS],
     pub heights: [f32; MAX_LEVELS],
+    pub strides: [i32; MAX_LEVELS],
     pub starts: [i32; MAX_LEVELS],
 }
 
@@ -130,6 +131,7 @@ impl Pyramid {
             level_count: levels.len(),
             widths: std::array::from_fn(|i| level(i).width as f32),
             heights: std::array::from_fn(|i| level(i).height as f32),
+            strides: std::array::from_fn(|i| level(i).stride() as i32),
             starts: std::array::from_fn(|i| level(i).start as i32),
         }
     }

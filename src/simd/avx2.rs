@@ -4,8 +4,7 @@ use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
-use super::LANES;
-use super::backend::{Simd, last_pair, operations, row};
+use super::backend::{Simd, last_pair, operations};
 
 type F = [__m256; 2];
 type I = [__m256i; 2];
@@ -54,7 +53,7 @@ impl Simd for Avx2 {
         fn min(a: F, b: F) -> F = both!(_mm256_min_ps, a, b);
         fn max(a: F, b: F) -> F = both!(_mm256_max_ps, a, b);
         fn floor(a: F) -> F = both!(_mm256_floor_ps, a);
-        fn recip(a: F) -> F = super::math::refine_recip::<Self>(a, both!(_mm256_rcp_ps, a));
+        fn rough_recip(a: F) -> F = Self::div([_mm256_set1_ps(1.0); 2], a);
         fn rsqrt(a: F) -> F = super::math::refine_rsqrt::<Self>(a, both!(_mm256_rsqrt_ps, a));
         fn lt(a: F, b: F) -> M = both!(_mm256_cmp_ps::<_CMP_LT_OQ>, a, b);
         fn le(a: F, b: F) -> M = both!(_mm256_cmp_ps::<_CMP_LE_OQ>, a, b);
@@ -84,6 +83,17 @@ impl Simd for Avx2 {
             Self::int_eq(Self::int_and([_mm256_set1_epi32(bits.into()); 2], own_bit), own_bit)
         };
 
+        fn transpose_quarters(rows: [F; 4]) -> [F; 4] = {
+            let [a, b, c, d] = rows;
+            let (ab_low, cd_low) = (both!(_mm256_unpacklo_ps, a, b), both!(_mm256_unpacklo_ps, c, d));
+            let (ab_high, cd_high) = (both!(_mm256_unpackhi_ps, a, b), both!(_mm256_unpackhi_ps, c, d));
+            [
+                both!(_mm256_shuffle_ps::<0x44>, ab_low, cd_low),
+                both!(_mm256_shuffle_ps::<0xee>, ab_low, cd_low),
+                both!(_mm256_shuffle_ps::<0x44>, ab_high, cd_high),
+                both!(_mm256_shuffle_ps::<0xee>, ab_high, cd_high),
+            ]
+        };
         fn lookup(table: F, index: I) -> F = {
             let low = both!(_mm256_permutevar8x32_ps, [table[0]; 2], index);
             let high = both!(_mm256_permutevar8x32_ps, [table[1]; 2], index);
@@ -109,26 +119,5 @@ impl Simd for Avx2 {
             }
         }
         pairs
-    }
-
-    #[inline(always)]
-    fn gather_rows(table: &[[f32; 4]], index: &[u32; LANES]) -> [F; 3] {
-        let mut rows = [[[0.0; 4]; 4]; 4];
-        for (lane, &i) in index.iter().enumerate() {
-            rows[lane % 4][lane / 4] = *row(table, i);
-        }
-        let [a, b, c, d]: [F; 4] = cast(rows);
-        // SAFETY: the processor has these instructions, which transpose each 128-bit quarter.
-        unsafe {
-            let (ab_low, cd_low) =
-                (both!(_mm256_unpacklo_ps, a, b), both!(_mm256_unpacklo_ps, c, d));
-            let (ab_high, cd_high) =
-                (both!(_mm256_unpackhi_ps, a, b), both!(_mm256_unpackhi_ps, c, d));
-            [
-                both!(_mm256_shuffle_ps::<0x44>, ab_low, cd_low),
-                both!(_mm256_shuffle_ps::<0xee>, ab_low, cd_low),
-                both!(_mm256_shuffle_ps::<0x44>, ab_high, cd_high),
-            ]
-        }
     }
 }

@@ -5,7 +5,7 @@ use std::arch::x86_64::*;
 use bytemuck::cast;
 
 use super::LANES;
-use super::backend::{Simd, last_pair, operations, row};
+use super::backend::{Simd, last_pair, operations};
 
 type F = __m512;
 type I = __m512i;
@@ -49,8 +49,10 @@ impl Simd for Avx512 {
         fn min(a: F, b: F) -> F = _mm512_min_ps(a, b);
         fn max(a: F, b: F) -> F = _mm512_max_ps(a, b);
         fn floor(a: F) -> F = _mm512_roundscale_ps::<{ _MM_FROUND_TO_NEG_INF | _MM_FROUND_NO_EXC }>(a);
-        fn recip(a: F) -> F = super::math::refine_recip::<Self>(a, _mm512_rcp14_ps(a));
+
         fn rsqrt(a: F) -> F = super::math::refine_rsqrt::<Self>(a, _mm512_rsqrt14_ps(a));
+        fn rough_recip(a: F) -> F = _mm512_rcp14_ps(a);
+        fn rough_rsqrt(a: F) -> F = _mm512_rsqrt14_ps(a);
         fn lt(a: F, b: F) -> M = _mm512_cmp_ps_mask::<_CMP_LT_OQ>(a, b);
         fn le(a: F, b: F) -> M = _mm512_cmp_ps_mask::<_CMP_LE_OQ>(a, b);
         fn select(mask: M, yes: F, no: F) -> F = _mm512_mask_blend_ps(mask, no, yes);
@@ -75,6 +77,18 @@ impl Simd for Avx512 {
         fn mask_to_bits(mask: M) -> u16 = mask;
         fn mask_from_bits(bits: u16) -> M = bits;
 
+        fn compress(a: I, lanes: u16) -> I = _mm512_maskz_compress_epi32(lanes, a);
+        fn transpose_quarters(rows: [F; 4]) -> [F; 4] = {
+            let [a, b, c, d] = rows;
+            let (ab_low, cd_low) = (_mm512_unpacklo_ps(a, b), _mm512_unpacklo_ps(c, d));
+            let (ab_high, cd_high) = (_mm512_unpackhi_ps(a, b), _mm512_unpackhi_ps(c, d));
+            [
+                _mm512_shuffle_ps::<0x44>(ab_low, cd_low),
+                _mm512_shuffle_ps::<0xee>(ab_low, cd_low),
+                _mm512_shuffle_ps::<0x44>(ab_high, cd_high),
+                _mm512_shuffle_ps::<0xee>(ab_high, cd_high),
+            ]
+        };
         fn lookup(table: F, index: I) -> F = _mm512_permutexvar_ps(index, table);
     }
 
@@ -95,22 +109,46 @@ impl Simd for Avx512 {
         }
     }
 
+    /// Neighbouring pixels mostly read neighbouring texels. If all lie within 8x8, loading those
+    /// whole and shuffling them takes a quarter of the operations that gathering does.
     #[inline(always)]
-    fn gather_rows(table: &[[f32; 4]], index: &[u32; LANES]) -> [F; 3] {
-        let mut rows = [[[0.0; 4]; 4]; 4];
-        for (lane, &i) in index.iter().enumerate() {
-            rows[lane % 4][lane / 4] = *row(table, i);
-        }
-        let [a, b, c, d]: [F; 4] = cast(rows);
-        // SAFETY: the processor has these instructions, which transpose each 128-bit quarter.
+    fn load_squares(table: &[u32], start: I, stride: I, [x, y]: [I; 2]) -> Option<[I; 4]> {
+        // SAFETY: the processor has these instructions, and none of them touches memory.
         unsafe {
-            let (ab_low, cd_low) = (_mm512_unpacklo_ps(a, b), _mm512_unpacklo_ps(c, d));
-            let (ab_high, cd_high) = (_mm512_unpackhi_ps(a, b), _mm512_unpackhi_ps(c, d));
-            [
-                _mm512_shuffle_ps::<0x44>(ab_low, cd_low),
-                _mm512_shuffle_ps::<0xee>(ab_low, cd_low),
-                _mm512_shuffle_ps::<0x44>(ab_high, cd_high),
-            ]
+            let first = |lanes: I| cast::<_, [u32; LANES]>(lanes)[0];
+            // Both as 16-bit halves. In a block, one of the corner lanes has the least of each.
+            let at = _mm512_or_si512(x, _mm512_slli_epi32::<16>(y));
+            let least = _mm512_min_epu16(at, _mm512_shuffle_epi32::<0x1b>(at));
+            let least = first(_mm512_min_epu16(least, _mm512_shuffle_i32x4::<0x1b>(least, least)));
+            let offset = _mm512_sub_epi16(at, _mm512_set1_epi32(least as i32));
+            let is_outside = _mm512_cmpgt_epu16_mask(offset, _mm512_set1_epi16(6));
+            let is_elsewhere =
+                _mm512_cmpneq_epi32_mask(start, _mm512_set1_epi32(first(start) as i32));
+            if is_outside | u32::from(is_elsewhere) != 0 {
+                return None;
+            }
+
+            let stride = usize::from(first(stride) as u16);
+            let corner =
+                first(start) as usize + (least >> 16) as usize * stride + (least & 0xffff) as usize;
+            let area = table.get(corner..corner + 7 * stride + 8)?;
+            // SAFETY: each row of eight starts at most 7 strides into `area`.
+            let row = |y: usize| area.as_ptr().add(y * stride).cast::<__m256i>().read_unaligned();
+            let [a, b, c, d]: [I; 4] =
+                cast([row(0), row(1), row(2), row(3), row(4), row(5), row(6), row(7)]);
+
+            let index = _mm512_or_si512(offset, _mm512_srli_epi32::<13>(offset));
+            let mut squares = [index; 4];
+            for (square, step) in squares.iter_mut().zip([0, 1, 8, 9]) {
+                let index = _mm512_add_epi32(index, _mm512_set1_epi32(step));
+                let is_upper = _mm512_test_epi32_mask(index, _mm512_set1_epi32(32));
+                let (lower, upper) = (
+                    _mm512_permutex2var_epi32(a, index, b),
+                    _mm512_permutex2var_epi32(c, index, d),
+                );
+                *square = _mm512_mask_blend_epi32(is_upper, lower, upper);
+            }
+            Some(squares)
         }
     }
 }

@@ -6,7 +6,7 @@ use super::LANES;
 
 /// One instruction set. Use it through [`F32`](super::F32) and its kin.
 ///
-/// Only `mul_add`, `recip` and `rsqrt` may round differently from one set to the next.
+/// Only `mul_add` and the reciprocals may round differently from one set to the next.
 pub(crate) trait Simd: Copy + Send + Sync + 'static {
     type Float: Pod + Send + Sync;
     type Int: Pod + Send + Sync;
@@ -25,10 +25,15 @@ pub(crate) trait Simd: Copy + Send + Sync + 'static {
     /// `b` if either is NaN.
     fn max(a: Self::Float, b: Self::Float) -> Self::Float;
     fn floor(a: Self::Float) -> Self::Float;
-    /// `1 / a` to about 22 bits, for finite `a` other than 0.
-    fn recip(a: Self::Float) -> Self::Float;
     /// `1 / sqrt(a)` to about 22 bits, for finite `a` above 0.
     fn rsqrt(a: Self::Float) -> Self::Float;
+    /// `1 / a` to at least 14 bits, for finite `a` other than 0.
+    fn rough_recip(a: Self::Float) -> Self::Float;
+    /// `1 / sqrt(a)` to at least 14 bits.
+    #[inline(always)]
+    fn rough_rsqrt(a: Self::Float) -> Self::Float {
+        Self::rsqrt(a)
+    }
     fn lt(a: Self::Float, b: Self::Float) -> Self::Mask;
     fn le(a: Self::Float, b: Self::Float) -> Self::Mask;
     fn select(mask: Self::Mask, yes: Self::Float, no: Self::Float) -> Self::Float;
@@ -73,20 +78,31 @@ pub(crate) trait Simd: Copy + Send + Sync + 'static {
         [cast(pairs[0]), cast(pairs[1])]
     }
 
-    /// The first three columns of `table[index]` in each lane. An index out of range reads the last row.
+    /// For each lane's `(x, y)` in an image that has `start` and `stride` in the table, the values
+    /// at `(x, y)`, `(x + 1, y)`, `(x, y + 1)` and `(x + 1, y + 1)`, if there is a way to get them
+    /// that is quicker than gathering.
     #[inline(always)]
-    fn gather_rows(table: &[[f32; 4]], index: &[u32; LANES]) -> [Self::Float; 3] {
-        let mut columns = [[0.0; LANES]; 3];
-        for (lane, &i) in index.iter().enumerate() {
-            [columns[0][lane], columns[1][lane], columns[2][lane], _] = *row(table, i);
-        }
-        [cast(columns[0]), cast(columns[1]), cast(columns[2])]
+    fn load_squares(
+        _table: &[u32],
+        _start: Self::Int,
+        _stride: Self::Int,
+        _at: [Self::Int; 2],
+    ) -> Option<[Self::Int; 4]> {
+        None
     }
-}
 
-#[inline(always)]
-pub(super) fn row(table: &[[f32; 4]], index: u32) -> &[f32; 4] {
-    &table[(index as usize).min(table.len() - 1)]
+    /// Moves the lanes whose bits are set to the front. The others are arbitrary.
+    #[inline(always)]
+    fn compress(a: Self::Int, lanes: u16) -> Self::Int {
+        let (all, mut kept): ([i32; LANES], _) = (cast(a), [0; LANES]);
+        for (kept, lane) in kept.iter_mut().zip(super::set_bits(lanes)) {
+            *kept = all[lane];
+        }
+        cast(kept)
+    }
+
+    /// Transposes the 4x4 matrix that each quarter of the four values makes.
+    fn transpose_quarters(rows: [Self::Float; 4]) -> [Self::Float; 4];
 }
 
 /// The highest index at which a pair can be read, small enough for a signed 32-bit gather.

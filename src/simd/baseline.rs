@@ -1,7 +1,7 @@
 //! What every processor of the target has, through `wide`: SSE2 on x86-64, NEON on AArch64.
 
 use bytemuck::cast;
-use wide::{f32x16, i32x16};
+use wide::{f32x4, f32x16, i32x16};
 
 use super::backend::{Simd, operations};
 
@@ -34,7 +34,7 @@ impl Simd for Baseline {
         fn max(a: F, b: F) -> F =
             if cfg!(target_feature = "sse") { a.fast_max(b) } else { b.simd_lt(a).select(a, b) };
         fn floor(a: F) -> F = a.floor();
-        fn recip(a: F) -> F = F::ONE / a;
+        fn rough_recip(a: F) -> F = F::ONE / a;
         fn rsqrt(a: F) -> F = F::ONE / a.sqrt();
         fn lt(a: F, b: F) -> M = a.simd_lt(b);
         fn le(a: F, b: F) -> M = a.simd_le(b);
@@ -53,6 +53,14 @@ impl Simd for Baseline {
         fn int_gt(a: I, b: I) -> M = cast(a.simd_gt(b));
         fn shl(a: I, bits: i32) -> I = a << bits;
         fn shr(a: I, bits: i32) -> I = a >> bits;
+
+        fn transpose_quarters(rows: [F; 4]) -> [F; 4] = {
+            let [mut a, mut b, mut c, mut d]: [[f32x4; 4]; 4] = cast(rows);
+            for i in 0..4 {
+                [a[i], b[i], c[i], d[i]] = f32x4::transpose([a[i], b[i], c[i], d[i]]);
+            }
+            cast([a, b, c, d])
+        };
 
         fn mask_and(a: M, b: M) -> M = a & b;
         fn mask_or(a: M, b: M) -> M = a | b;

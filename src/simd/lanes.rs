@@ -45,11 +45,6 @@ macro_rules! lanes_of {
             pub fn lanes(&self) -> &[$scalar; LANES] {
                 cast_ref(self)
             }
-
-            #[inline(always)]
-            pub fn lanes_mut(&mut self) -> &mut [$scalar; LANES] {
-                cast_mut(self)
-            }
         }
 
         impl<S: Simd> From<$scalar> for $Lanes<S> {
@@ -128,16 +123,27 @@ impl<S: Simd> F32<S> {
         Self(S::floor(self.0))
     }
 
-    /// `1 / self` to about 22 bits.
     #[inline(always)]
-    pub fn recip(self) -> Self {
-        Self(S::recip(self.0))
+    pub fn lanes_mut(&mut self) -> &mut [f32; LANES] {
+        cast_mut(self)
     }
 
     /// `1 / sqrt(self)` to about 22 bits.
     #[inline(always)]
     pub fn rsqrt(self) -> Self {
         Self(S::rsqrt(self.0))
+    }
+
+    /// `1 / self` to about 14 bits.
+    #[inline(always)]
+    pub fn rough_recip(self) -> Self {
+        Self(S::rough_recip(self.0))
+    }
+
+    /// `1 / sqrt(self)` to about 14 bits.
+    #[inline(always)]
+    pub fn rough_rsqrt(self) -> Self {
+        Self(S::rough_rsqrt(self.0))
     }
 
     #[inline(always)]
@@ -177,11 +183,11 @@ impl<S: Simd> F32<S> {
         Self(S::lookup(cast(table), index.0))
     }
 
-    /// The first three columns of `table[index]` in each lane. The index is clamped to the table.
+    /// Transposes the 4x4 matrix that each quarter of the four values makes.
     #[inline(always)]
-    pub fn gather_rows(table: &[[f32; 4]], index: &I32<S>) -> [Self; 3] {
-        let [a, b, c] = S::gather_rows(table, cast_ref(index));
-        [Self(a), Self(b), Self(c)]
+    pub fn transpose_quarters([a, b, c, d]: [Self; 4]) -> [Self; 4] {
+        let [a, b, c, d] = S::transpose_quarters([a.0, b.0, c.0, d.0]);
+        [Self(a), Self(b), Self(c), Self(d)]
     }
 }
 
@@ -239,6 +245,30 @@ impl<S: Simd> I32<S> {
     pub fn gather_pairs(table: &[u32], index: Self) -> [Self; 2] {
         let [first, second] = S::gather_pairs(table, index.0);
         [Self(first), Self(second)]
+    }
+
+    /// The values at `(x, y)`, `(x + 1, y)`, `(x, y + 1)` and `(x + 1, y + 1)` of an image whose rows
+    /// lie `stride` apart in the table from `start` on. `x`, `y` and `stride` are under 2^16.
+    #[inline(always)]
+    pub fn gather_squares(
+        table: &[u32],
+        start: Self,
+        stride: Self,
+        [x, y]: [Self; 2],
+    ) -> [Self; 4] {
+        if let Some([a, b, c, d]) = S::load_squares(table, start.0, stride.0, [x.0, y.0]) {
+            return [Self(a), Self(b), Self(c), Self(d)];
+        }
+        let index = start + y * stride + x;
+        let ([a, b], [c, d]) =
+            (Self::gather_pairs(table, index), Self::gather_pairs(table, index + stride));
+        [a, b, c, d]
+    }
+
+    /// Moves the lanes whose bits are set to the front. The others are arbitrary.
+    #[inline(always)]
+    pub fn compress(self, lanes: u16) -> Self {
+        Self(S::compress(self.0, lanes))
     }
 }
 

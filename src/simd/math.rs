@@ -91,14 +91,6 @@ impl<S: Simd> F32<S> {
     }
 }
 
-/// One Newton step, which doubles the good bits in an estimate of `1 / a`.
-#[cfg(target_arch = "x86_64")]
-#[inline(always)]
-pub(super) fn refine_recip<S: Simd>(a: S::Float, estimate: S::Float) -> S::Float {
-    let (a, r) = (F32::<S>(a), F32::<S>(estimate));
-    r.mul_add((a * -1.0).mul_add(r, 1.0), r).0
-}
-
 /// One Newton step, which doubles the good bits in an estimate of `1 / sqrt(a)`.
 #[cfg(target_arch = "x86_64")]
 #[inline(always)]
@@ -124,7 +116,8 @@ mod tests {
                 let error =
                     |found: F32<S>, wanted: f64| (f64::from(found.lanes()[7]) - wanted).abs();
 
-                assert!(error(lanes.recip(), 1.0 / exact) * exact < 5e-7);
+                assert!(error(lanes.rough_recip(), 1.0 / exact) * exact < 6.2e-5);
+                assert!(error(lanes.rough_rsqrt(), exact.powf(-0.5)) * exact.sqrt() < 6.2e-5);
                 assert!(error(lanes.rsqrt(), exact.powf(-0.5)) * exact.sqrt() < 5e-7);
                 assert!(error(lanes.log2(), exact.log2()) <= 5.1e-5 * -exact.log2());
                 for exponent in [0.01, 0.5, 3.0, 32.0, 600.0, 10_000.0] {

@@ -2,9 +2,9 @@
 
 use std::ops::{Add, Mul, Sub};
 
-use glam::{Affine3A, Vec3};
+use glam::{Affine3A, Mat3A, Vec3};
 
-use super::{F32, Simd};
+use super::{F32, LANES, Mask, Simd};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Vec3x<S: Simd> {
@@ -22,6 +22,11 @@ impl<S: Simd> Vec3x<S> {
     #[inline(always)]
     pub fn splat(v: Vec3) -> Self {
         Self::new(v.x.into(), v.y.into(), v.z.into())
+    }
+
+    #[inline(always)]
+    pub fn from_arrays([x, y, z]: &[[f32; LANES]; 3]) -> Self {
+        Self::new(F32::new(*x), F32::new(*y), F32::new(*z))
     }
 
     #[inline(always)]
@@ -49,12 +54,34 @@ impl<S: Simd> Vec3x<S> {
         )
     }
 
-    /// The points, moved by a transform.
+    /// Rounds alike on every instruction set.
     #[inline(always)]
     pub fn transform(self, Affine3A { matrix3, translation }: &Affine3A) -> Self {
-        let moved = Self::splat(matrix3.x_axis.into()).mul_add(self.x, Vec3::from(*translation));
-        let moved = Self::splat(matrix3.y_axis.into()).mul_add(self.y, moved);
-        Self::splat(matrix3.z_axis.into()).mul_add(self.z, moved)
+        self.transform_vector(matrix3) + Vec3::from(*translation)
+    }
+
+    /// Rounds alike on every instruction set.
+    #[inline(always)]
+    pub fn transform_vector(self, matrix: &Mat3A) -> Self {
+        let [x, y, z] = [matrix.x_axis, matrix.y_axis, matrix.z_axis];
+        Self::splat(x.into()) * self.x
+            + Self::splat(y.into()) * self.y
+            + Self::splat(z.into()) * self.z
+    }
+
+    /// `self` where `keep` is set, and `other` elsewhere.
+    #[inline(always)]
+    pub fn or_else(self, keep: Mask<S>, other: Self) -> Self {
+        Self::new(
+            keep.select(self.x, other.x),
+            keep.select(self.y, other.y),
+            keep.select(self.z, other.z),
+        )
+    }
+
+    #[inline(always)]
+    pub fn largest_magnitude(self) -> F32<S> {
+        self.x.abs().max(self.y.abs()).max(self.z.abs())
     }
 
     /// Never quite zero, so that the zero vector normalises to itself and not to NaN.

@@ -14,4 +14,4 @@ pub use bin::{Bins, VisibleCluster};
 pub use clip::clip;
 pub use instance::{Instance, Instances, Purpose, Solidity};
 pub use lens::{Lens, ScreenVertex};
-pub use project::ProjectedPacket;
+pub use project::{Corner, ProjectedPacket};

@@ -4,17 +4,26 @@ use glam::IVec2;
 
 use super::edges::Triangle;
 use super::fill::Outcome;
-use super::{Job, Sieve, TriangleRef, Visibility};
-use crate::render::geometry::{ProjectedPacket, ScreenVertex, VisibleCluster, clip};
+use super::small::SmallTriangles;
+use super::{DrawnPacket, Job, Sieve, Visibility, triangle_id};
+use crate::render::geometry::{Instance, ProjectedPacket, VisibleCluster, clip};
 use crate::render::tile::{Rect, SUBPIXEL_BITS, with_samples};
-use crate::scene::cluster::{PACKET_SIZE, slot};
+use crate::scene::cluster::{PACKET_SIZE, Packet};
 use crate::simd::{F32, Simd, set_bits, vectorized};
 
 /// An [`Outcome`] for each triangle of a cluster, in one bit.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Outcomes {
     pub won: u64,
     pub contended: u64,
+}
+
+impl Outcomes {
+    #[inline(always)]
+    fn note(&mut self, triangle: usize, outcome: Outcome) {
+        self.won |= u64::from(outcome.has_won) << triangle;
+        self.contended |= u64::from(outcome.has_contended) << triangle;
+    }
 }
 
 impl<S: Simd> Visibility<S> {
@@ -37,52 +46,57 @@ impl<S: Simd> Visibility<S> {
         wanted: u64,
         sieve: &mut Sieve<S>,
     ) -> Outcomes {
-        let Job { tile, instances, .. } = *job;
-        if self.hides::<SAMPLES>(cluster.pixels_in(tile), cluster.nearness()) {
+        if self.hides::<SAMPLES>(cluster.pixels_in(job.tile), cluster.nearness()) {
             return Outcomes { won: 0, contended: wanted };
         }
-        let instance = &instances.list[cluster.instance as usize];
-        let mut outcomes = Outcomes { won: 0, contended: 0 };
-        for (i, packet) in
-            instance.mesh.clusters().packets(cluster.cluster as usize).iter().enumerate()
-        {
-            let projected = ProjectedPacket::<S>::new(packet, instance, &instances.lens, tile);
-            let is_plain = if matches!(sieve, Sieve::None) { projected.to_draw } else { 0 };
-            for lane in set_bits(
-                (projected.to_draw | projected.to_clip) & (wanted >> (i * PACKET_SIZE)) as u16,
-            ) {
-                let place = i * PACKET_SIZE + lane;
-                let source = TriangleRef {
-                    instance: cluster.instance,
-                    triangle: packet.triangles[lane],
-                    slot: slot(cluster.cluster, place),
-                };
-                let outcome = if is_plain >> lane & 1 == 1 {
-                    let Some(triangle) =
-                        Triangle::<SAMPLES>::new(projected.triangle(lane), instance)
-                    else {
-                        continue;
-                    };
-                    self.fill(&triangle, projected.pixels(lane).blocks(), source, &mut Sieve::None)
-                } else {
-                    let polygon = if projected.to_draw >> lane & 1 == 1 {
-                        projected.triangle(lane).into_iter().collect()
-                    } else {
-                        clip(
-                            packet.triangle(lane),
-                            projected.valid_corners(lane),
-                            instance,
-                            &instances.lens,
-                            tile,
-                        )
-                    };
-                    vectorized!(S, self.draw_fan::<SAMPLES>(job, &polygon, source, sieve))
-                };
-                if outcome.has_won {
-                    self.triangles.push(source);
+        let instance = &job.instances.list[cluster.instance as usize];
+        let mesh = instance.mesh.clusters();
+        let mut outcomes = Outcomes::default();
+        for (i, index) in mesh.packets_of(cluster.cluster as usize).enumerate() {
+            let (packet, first) = (mesh.packet(index), i * PACKET_SIZE);
+            let projected =
+                ProjectedPacket::<S>::new(packet, instance, &job.instances.lens, job.tile);
+            let small = projected.small & (wanted >> first) as u16;
+            let large = projected.large & (wanted >> first) as u16;
+            if small | large == 0 {
+                continue;
+            }
+
+            let drawn = self.packets.len();
+            self.packets.push(DrawnPacket {
+                instance: cluster.instance,
+                packet: index as u32,
+                triangles: packet.triangles,
+                large,
+                won: 0,
+            });
+            if small != 0 {
+                let triangles = SmallTriangles::<S, SAMPLES>::new(&projected, instance);
+                let mut rest = small & triangles.drawable;
+                if matches!(sieve, Sieve::None) {
+                    let tiny = rest & triangles.tiny;
+                    outcomes.won |= u64::from(self.fill_tiny(&triangles, tiny, drawn)) << first;
+                    rest &= !tiny;
                 }
-                outcomes.won |= u64::from(outcome.has_won) << place;
-                outcomes.contended |= u64::from(outcome.has_contended) << place;
+                for lane in set_bits(rest) {
+                    let id = triangle_id(drawn, lane);
+                    outcomes.note(
+                        first + lane,
+                        self.fill(&triangles.triangle(lane), projected.pixels(lane), id, sieve),
+                    );
+                }
+            }
+            for lane in set_bits(large) {
+                let large = Large { packet, projected: &projected, instance, lane };
+                outcomes.note(
+                    first + lane,
+                    self.draw_large::<SAMPLES>(job, &large, triangle_id(drawn, lane), sieve),
+                );
+            }
+
+            match (outcomes.won >> first) as u16 {
+                0 => self.packets.truncate(drawn),
+                won => self.packets[drawn].won = won,
             }
         }
         outcomes
@@ -105,16 +119,22 @@ impl<S: Simd> Visibility<S> {
         true
     }
 
-    /// The general path, for clipped and sieved triangles. All pieces of the fan share one id.
-    #[inline(always)]
-    fn draw_fan<const SAMPLES: usize>(
+    /// Clips a triangle if it needs that, and draws the rest as a fan whose pieces share one id.
+    #[inline(never)]
+    fn draw_large<const SAMPLES: usize>(
         &mut self,
         job: &Job,
-        polygon: &[ScreenVertex],
-        source: TriangleRef,
+        large: &Large<S>,
+        id: i32,
         sieve: &mut Sieve<S>,
     ) -> Outcome {
-        let instance = &job.instances.list[source.instance as usize];
+        let Large { packet, projected, instance, lane } = *large;
+        let polygon = match projected.valid_corners(lane) {
+            [Some(a), Some(b), Some(c)] => [a, b, c].into_iter().collect(),
+            corners => {
+                clip(packet.triangle(lane), corners, instance, &job.instances.lens, job.tile)
+            }
+        };
         let mut outcome = Outcome::default();
         for i in 2..polygon.len() {
             let corners = [polygon[0], polygon[i - 1], polygon[i]];
@@ -126,11 +146,19 @@ impl<S: Simd> Visibility<S> {
             if pixels.min.cmple(pixels.max).all()
                 && let Some(triangle) = Triangle::<SAMPLES>::new(corners, instance)
             {
-                let piece = self.fill(&triangle, pixels.blocks(), source, sieve);
+                let piece = self.fill(&triangle, pixels, id, sieve);
                 outcome.has_won |= piece.has_won;
                 outcome.has_contended |= piece.has_contended;
             }
         }
         outcome
     }
+}
+
+/// One of [`ProjectedPacket::large`].
+struct Large<'a, S: Simd> {
+    packet: &'a Packet,
+    projected: &'a ProjectedPacket<S>,
+    instance: &'a Instance<'a>,
+    lane: usize,
 }

@@ -1,9 +1,9 @@
 //! The inner loop: tests a triangle's edges and depth on a block of pixels at a time.
 
 use super::edges::{CENTRE, Edge, Triangle};
-use super::{Sieve, TriangleRef, Visibility};
+use super::{DrawnPacket, LANE_BITS, Sieve, Visibility, wins_tie};
 use crate::render::tile::{BLOCK_SIDE, BLOCKS_ACROSS, Rect, block_index, pixels_of_block};
-use crate::simd::{F32, I32, Mask, Simd, set_bits};
+use crate::simd::{F32, I32, LANES, Mask, Simd, set_bits, vectorized};
 
 /// Rows of up to this many blocks are walked whole, without first looking for their covered part.
 const NARROW: i32 = 3;
@@ -17,16 +17,32 @@ pub(super) struct Outcome {
 }
 
 impl<S: Simd> Visibility<S> {
-    /// Gives the next free id to each sample that the triangle wins.
+    /// Gives `id` to each sample that the triangle wins. It lies within `pixels`.
     #[inline(always)]
     pub(super) fn fill<const SAMPLES: usize>(
         &mut self,
         triangle: &Triangle<SAMPLES>,
-        blocks: Rect,
-        source: TriangleRef,
+        pixels: Rect,
+        id: i32,
         sieve: &mut Sieve<S>,
     ) -> Outcome {
-        let id = I32::<S>::splat(self.triangles.len() as i32);
+        // Compiled twice, so that the usual case tests for no sieve.
+        match sieve {
+            Sieve::None => {
+                vectorized!(S, self.fill_blocks(triangle, pixels.blocks(), id, &mut Sieve::None))
+            }
+            _ => vectorized!(S, self.fill_blocks(triangle, pixels.blocks(), id, sieve)),
+        }
+    }
+
+    #[inline(always)]
+    fn fill_blocks<const SAMPLES: usize>(
+        &mut self,
+        triangle: &Triangle<SAMPLES>,
+        blocks: Rect,
+        id: i32,
+        sieve: &mut Sieve<S>,
+    ) -> Outcome {
         let (all_nearness, _) = self.nearness.as_chunks_mut::<SAMPLES>();
         let (all_ids, _) = self.ids.as_chunks_mut::<SAMPLES>();
         let [a, b, c] = &triangle.edges;
@@ -70,19 +86,20 @@ impl<S: Simd> Visibility<S> {
                     if let Sieve::Stencil(solid_pixels) = sieve
                         && wins.any()
                     {
-                        wins = wins
-                            & Mask::from_bits(
-                                *stencil.get_or_insert_with(|| solid_pixels(source, block)),
-                            );
+                        let packet = &self.packets[(id >> LANE_BITS) as usize];
+                        let solid = stencil.get_or_insert_with(|| {
+                            solid_pixels(packet, id as usize % LANES, block)
+                        });
+                        wins = wins & Mask::from_bits(*solid);
                     }
                     let ties = (wins & nearness.le(stored[sample])).bits();
                     if ties != 0 {
                         wins = wins
                             & !Mask::from_bits(lost_ties(
                                 ties,
+                                id,
                                 ids[sample].lanes(),
-                                &self.triangles,
-                                source,
+                                &self.packets,
                             ));
                     }
                     stored[sample] = wins.select(nearness, stored[sample]);
@@ -135,14 +152,7 @@ impl<const SAMPLES: usize> Edge<SAMPLES> {
     }
 }
 
-/// Triangles arrive nearest cluster first, so at equal depth the scene's own order has to decide.
-#[inline(always)]
-fn lost_ties(ties: u16, ids: &[i32; 16], triangles: &[TriangleRef], source: TriangleRef) -> u16 {
-    let mut lost = 0;
-    for lane in set_bits(ties) {
-        // With no other triangle, the tie is with the far plane or the solid layer, and those win.
-        let is_first = triangles.get(ids[lane] as usize).is_some_and(|&other| source < other);
-        lost |= u16::from(!is_first) << lane;
-    }
-    lost
+#[cold]
+fn lost_ties(ties: u16, id: i32, others: &[i32; LANES], packets: &[DrawnPacket]) -> u16 {
+    set_bits(ties).filter(|&lane| !wins_tie(packets, id, others[lane])).map(|lane| 1 << lane).sum()
 }

@@ -4,6 +4,7 @@ mod cluster;
 mod edges;
 mod fill;
 mod peel;
+mod small;
 
 use bytemuck::Zeroable;
 
@@ -11,23 +12,46 @@ pub use peel::Peeler;
 
 use super::geometry::{Bins, Instances, Solidity};
 use super::tile::{BLOCKS_IN_TILE, Tile};
-use crate::simd::{F32, I32, Simd, vectorized};
+use crate::simd::{F32, I32, LANES, Simd, vectorized};
 
 /// The id of a sample that sees no triangle.
 pub const NOTHING: i32 = -1;
 
-/// A triangle that has been drawn on the tile. These sort in the scene's drawing order.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct TriangleRef {
+/// A triangle's id is its packet's index among those drawn, and then these bits for its lane.
+pub const LANE_BITS: u32 = LANES.ilog2();
+
+/// A packet of which a triangle has been drawn on the tile.
+pub struct DrawnPacket {
     pub instance: u32,
     /// Its index in the instance's mesh.
-    pub triangle: u32,
-    /// Its place among the mesh's packets, which have its corners at hand.
-    pub slot: u32,
+    pub packet: u32,
+    /// Each lane's index among the mesh's triangles.
+    pub triangles: [u32; LANES],
+    /// The lanes that are large on the picture.
+    pub large: u16,
+    /// The lanes that have won a sample.
+    pub won: u16,
 }
 
-/// Tells where a triangle that is [`Solidity::Cut`] is there: a bit for each pixel of a block.
-pub type Stencil<'a> = dyn FnMut(TriangleRef, usize) -> u16 + 'a;
+#[inline(always)]
+fn triangle_id(packet: usize, lane: usize) -> i32 {
+    (packet << LANE_BITS | lane) as i32
+}
+
+/// Triangles arrive nearest cluster first, so at equal depth the scene's own order has to decide.
+/// A tie with no triangle is one with the far plane or the solid layer, and those win.
+#[cold]
+fn wins_tie(packets: &[DrawnPacket], id: i32, other: i32) -> bool {
+    let rank = |id: i32| {
+        let packet = &packets[(id >> LANE_BITS) as usize];
+        (packet.instance, packet.triangles[id as usize % LANES])
+    };
+    other != NOTHING && rank(id) < rank(other)
+}
+
+/// For a packet that is [`Solidity::Cut`], a lane and a block: a bit for each pixel where the
+/// triangle is there.
+pub type Stencil<'a> = dyn FnMut(&DrawnPacket, usize, usize) -> u16 + 'a;
 
 /// What is to be drawn, and where.
 #[derive(Clone, Copy)]
@@ -41,10 +65,10 @@ pub struct Job<'a> {
 pub struct Visibility<S: Simd> {
     pub samples: usize,
     pub nearness: Vec<F32<S>>,
-    /// Indices into `triangles`, or [`NOTHING`].
+    /// Triangle ids, or [`NOTHING`].
     pub ids: Vec<I32<S>>,
     /// If this is empty, the buffers may be stale.
-    pub triangles: Vec<TriangleRef>,
+    pub packets: Vec<DrawnPacket>,
 }
 
 /// A further test that a triangle's samples have to pass.
@@ -57,12 +81,12 @@ enum Sieve<'a, 'b, S: Simd> {
 
 impl<S: Simd> Visibility<S> {
     pub fn new() -> Self {
-        Self { samples: 0, nearness: Vec::new(), ids: Vec::new(), triangles: Vec::new() }
+        Self { samples: 0, nearness: Vec::new(), ids: Vec::new(), packets: Vec::new() }
     }
 
     /// Draws all that is not translucent, and counts the triangles that no other tile has drawn.
     pub fn rasterize(&mut self, job: &Job, stencil: &mut Stencil) -> u64 {
-        self.triangles.clear();
+        self.packets.clear();
         if job.bins.clusters_in(job.tile).next().is_none() {
             return 0;
         }
@@ -84,7 +108,7 @@ impl<S: Simd> Visibility<S> {
 
     fn clear_ids(&mut self, samples: usize) {
         self.samples = samples;
-        self.triangles.clear();
+        self.packets.clear();
         self.nearness.resize(BLOCKS_IN_TILE * samples, F32::zeroed());
         self.ids.resize(BLOCKS_IN_TILE * samples, I32::zeroed());
         vectorized!(S, self.ids.fill(I32::splat(NOTHING)));

@@ -1,55 +1,65 @@
 //! The alpha test, which the rasterizer consults for surfaces with holes.
 
+use bytemuck::Zeroable;
+
 use super::Palette;
-use super::interpolate::Plane;
+use super::interpolate::{PlaneSet, row_of};
 use super::planes::set_up;
 use super::span::Span;
 use super::surface::{Batch, Surface};
 use crate::render::geometry::Purpose;
-use crate::render::raster::TriangleRef;
+use crate::render::raster::DrawnPacket;
 use crate::render::shadow::DITHER_PERIOD;
 use crate::render::tile::{BLOCK_SIDE, Tile};
 use crate::scene::AlphaMode;
-use crate::simd::{F32, LANES, Simd, vectorized};
+use crate::simd::{F32, I32, LANES, Simd, vectorized};
 
 /// Bayer's ordered dither, which spreads any share of holes evenly over a block.
 const DITHER: [f32; LANES] = [0., 8., 2., 10., 12., 4., 14., 6., 3., 11., 1., 9., 15., 7., 13., 5.];
 const _: () = assert!(DITHER_PERIOD == BLOCK_SIDE);
 
 pub struct Cutter<S: Simd> {
-    /// The triangle that `planes` are of.
-    triangle: Option<TriangleRef>,
-    planes: Vec<Plane>,
+    /// The instance and packet that `planes` are of.
+    packet: Option<(u32, u32)>,
+    planes: Vec<PlaneSet<S>>,
     surface: Box<[Surface<S>; 1]>,
 }
 
 impl<S: Simd> Cutter<S> {
     pub fn new() -> Self {
-        Self { triangle: None, planes: Vec::new(), surface: Box::new([Surface::blank()]) }
+        Self { packet: None, planes: Vec::new(), surface: Box::new([Surface::blank()]) }
     }
 
     pub fn start_tile(&mut self) {
-        self.triangle = None;
+        self.packet = None;
     }
 
-    /// A bit for each pixel of the block at which the triangle is there.
+    /// A bit for each pixel of the block at which the lane's triangle is there.
     pub fn solid_pixels(
         &mut self,
         tile: Tile,
         stencils: &Palette,
-        triangle: TriangleRef,
+        packet: &DrawnPacket,
+        lane: usize,
         block: usize,
     ) -> u16 {
-        let paint = &stencils.paints[stencils.paint_of[triangle.instance as usize] as usize];
-        if self.triangle.replace(triangle) != Some(triangle) {
-            self.planes.clear();
-            set_up::<S>(triangle, paint, stencils, tile, &mut self.planes);
+        let paint = &stencils.paints[stencils.paint_of[packet.instance as usize] as usize];
+        let key = (packet.instance, packet.packet);
+        if self.packet.replace(key) != Some(key) {
+            self.planes.resize(paint.plane_count as usize, PlaneSet::zeroed());
+            set_up(packet, u16::MAX, paint, stencils, tile, &mut self.planes);
         }
-        let spans = &[vectorized!(S, Span::of_block(block))];
+        let spans = &[vectorized!(
+            S,
+            Span {
+                planes: row_of(I32::splat(0), I32::splat(lane as i32)),
+                ..Span::of_block(block)
+            }
+        )];
         Batch { tile, palette: stencils, paint, planes: &self.planes, spans }
             .find_alpha(&mut *self.surface);
 
-        let material = stencils.instances.list[triangle.instance as usize].material;
+        let material = stencils.instances.list[packet.instance as usize].material;
         let alpha = &self.surface[0].alpha;
         vectorized!(
             S,

@@ -3,27 +3,28 @@
 use bytemuck::Zeroable;
 
 use super::Palette;
-use super::interpolate::Plane;
+use super::interpolate::{PlaneSet, row_of};
 use super::planes::set_up;
 use super::span::Span;
-use crate::render::raster::{NOTHING, TriangleRef, Visibility};
-use crate::render::tile::{Tile, block_index, with_samples};
-use crate::simd::{F32, I32, LANES, Mask, Simd, set_bits, vectorized};
+use crate::render::raster::{DrawnPacket, LANE_BITS, NOTHING, Visibility};
+use crate::render::tile::{BLOCK_SIDE, Tile, block_index, with_samples};
+use crate::simd::{F32, I32, LANES, Mask, Simd, vectorized};
 
 /// A block with this many fragments of one paint is shaded in place. Fewer are packed with others.
 const NEARLY_FULL: u32 = 10;
 
-/// The spans of one paint.
+/// The fragments of one paint.
 struct Queue<S: Simd> {
     paint: usize,
     spans: Vec<Span<S>>,
-    /// The span that scattered fragments are being packed into, and its first free lane.
-    open: Option<(usize, usize)>,
+    /// The places, planes and coverage of scattered fragments, which are not yet in spans.
+    scattered: [Vec<i32>; 3],
 }
 
-/// What has been set up for a visible triangle.
+/// What has been set up for a visible packet.
 #[derive(Clone, Copy)]
 struct Record {
+    /// The index of its first [`PlaneSet`].
     planes: i32,
     queue: u32,
 }
@@ -33,16 +34,17 @@ pub struct Fragments<S: Simd> {
     queues: Vec<Queue<S>>,
     queues_in_use: usize,
     queue_of_paint: Vec<Option<u32>>,
-    /// By triangle id.
+    /// One for each drawn packet.
     records: Vec<Option<Record>>,
-    planes: Vec<Plane>,
+    planes: Vec<PlaneSet<S>>,
+    planes_in_use: usize,
 }
 
 /// What is being collected.
 #[derive(Clone, Copy)]
 struct Source<'a> {
     tile: Tile,
-    triangles: &'a [TriangleRef],
+    packets: &'a [DrawnPacket],
     palette: &'a Palette<'a>,
 }
 
@@ -54,6 +56,7 @@ impl<S: Simd> Fragments<S> {
             queue_of_paint: Vec::new(),
             records: Vec::new(),
             planes: Vec::new(),
+            planes_in_use: 0,
         }
     }
 
@@ -62,7 +65,7 @@ impl<S: Simd> Fragments<S> {
         self.queues[..self.queues_in_use].iter().map(|queue| (queue.paint, &queue.spans[..]))
     }
 
-    pub fn planes(&self) -> &[Plane] {
+    pub fn planes(&self) -> &[PlaneSet<S>] {
         &self.planes
     }
 
@@ -80,11 +83,14 @@ impl<S: Simd> Fragments<S> {
         }
         self.queue_of_paint.resize(palette.paints.len(), None);
         self.records.clear();
-        self.records.resize(visibility.triangles.len(), None);
-        self.planes.clear();
+        self.records.resize(visibility.packets.len(), None);
+        self.planes_in_use = 0;
 
-        let source = Source { tile, triangles: &visibility.triangles, palette };
-        with_samples!(visibility.samples, SAMPLES => vectorized!(S, self.scan::<SAMPLES>(&visibility.ids, veil, &source)))
+        let (source, ids) =
+            (Source { tile, packets: &visibility.packets, palette }, &visibility.ids);
+        let count = with_samples!(visibility.samples, SAMPLES => vectorized!(S, self.scan::<SAMPLES>(ids, veil, &source)));
+        self.queues[..self.queues_in_use].iter_mut().for_each(Queue::close);
+        count
     }
 
     #[inline(always)]
@@ -96,16 +102,20 @@ impl<S: Simd> Fragments<S> {
     ) -> u64 {
         let (ids, _) = ids.as_chunks::<SAMPLES>();
         let (size, blocks) = (source.tile.size, source.tile.pixels().blocks());
+        let is_ragged = size % BLOCK_SIDE != glam::IVec2::ZERO;
         let mut count = 0;
         for row in blocks.rows() {
             for column in 0..blocks.max.x + 1 {
                 let block = block_index(column, row);
-                let ids = &ids[block];
-                let blank = Span::<S>::of_block(block);
-                let is_on_picture = (!(blank.x().gt(size.x - 1) | blank.y().gt(size.y - 1))).bits();
+                let (ids, blank) = (&ids[block], Span::<S>::of_block(block));
+                let off_picture = if is_ragged {
+                    (blank.x().gt(size.x - 1) | blank.y().gt(size.y - 1)).bits()
+                } else {
+                    0
+                };
                 let mut unclaimed = [0; SAMPLES];
                 for sample in 0..SAMPLES {
-                    unclaimed[sample] = is_on_picture & ids[sample].gt(NOTHING).bits();
+                    unclaimed[sample] = ids[sample].gt(NOTHING).bits() & !off_picture;
                 }
 
                 // Each sample that is still unclaimed starts a fragment, which claims the later
@@ -116,8 +126,8 @@ impl<S: Simd> Fragments<S> {
                         continue;
                     }
                     let mut span = blank;
-                    for sample in first..SAMPLES {
-                        let claimed = lanes & ids[sample].eq(ids[first]).bits();
+                    for sample in 0..SAMPLES {
+                        let claimed = lanes & unclaimed[sample] & ids[sample].eq(ids[first]).bits();
                         unclaimed[sample] &= !claimed;
                         let (claimed, mut share) =
                             (Mask::from_bits(claimed), F32::splat(1.0 / SAMPLES as f32));
@@ -138,88 +148,110 @@ impl<S: Simd> Fragments<S> {
 
     /// Queues the given lanes of a block.
     #[inline(always)]
-    fn enqueue(&mut self, mut span: Span<S>, ids: &I32<S>, lanes: u16, source: &Source) {
-        let first_id = ids.lanes()[lanes.trailing_zeros() as usize % LANES];
-        let first = self.record(first_id, source);
-        let other_lanes = lanes & !ids.eq(first_id).bits();
-        span.planes = I32::splat(first.planes);
-        span.is_uniform = other_lanes == 0;
-
-        let mut is_one_paint = true;
-        let mut left = other_lanes;
-        while left != 0 {
-            let id = ids.lanes()[left.trailing_zeros() as usize % LANES];
-            let (record, same) = (self.record(id, source), ids.eq(id));
-            span.planes = same.select_int(record.planes, span.planes);
-            is_one_paint &= record.queue == first.queue;
-            left &= !same.bits();
-        }
-
-        if is_one_paint && lanes.count_ones() >= NEARLY_FULL {
-            return self.queues[first.queue as usize].spans.push(span);
-        }
-        let scattered = span;
-        for lane in set_bits(lanes) {
-            let queue = self.records[ids.lanes()[lane] as usize].map_or(0, |record| record.queue);
-            self.queues[queue as usize].pack(&scattered, lane);
+    fn enqueue(&mut self, mut span: Span<S>, ids: &I32<S>, mut lanes: u16, source: &Source) {
+        let first_of = |lanes: u16| ids.lanes()[lanes.trailing_zeros() as usize % LANES];
+        let packets = *ids >> LANE_BITS;
+        // One turn for each paint in the block, and within that one for each packet.
+        while lanes != 0 {
+            let id = first_of(lanes);
+            let Record { planes, queue } = self.record(id >> LANE_BITS, source);
+            span.planes = row_of(I32::splat(planes), I32::splat(id));
+            span.is_uniform = lanes & !ids.eq(id).bits() == 0;
+            let mut taken = lanes;
+            if !span.is_uniform {
+                let (mut firsts, mut left) = (I32::splat(planes), lanes);
+                while left != 0 {
+                    let packet = first_of(left) >> LANE_BITS;
+                    let (record, same) = (self.record(packet, source), packets.eq(packet));
+                    firsts = same.select_int(record.planes, firsts);
+                    taken &= if record.queue == queue { u16::MAX } else { !same.bits() };
+                    left &= !same.bits();
+                }
+                span.planes = Mask::from_bits(taken).select_int(row_of(firsts, *ids), span.planes);
+            }
+            self.queues[queue as usize].push(span, taken);
+            lanes &= !taken;
         }
     }
 
     #[inline(always)]
-    fn record(&mut self, id: i32, source: &Source) -> Record {
-        match self.records[id as usize] {
+    fn record(&mut self, packet: i32, source: &Source) -> Record {
+        match self.records[packet as usize] {
             Some(record) => record,
-            None => vectorized!(S, self.set_up(id as usize, source)),
+            None => self.set_up(packet as usize, source),
         }
-    }
-
-    #[inline(always)]
-    fn set_up(&mut self, id: usize, &Source { tile, triangles, palette }: &Source) -> Record {
-        let paint = palette.paint_of[triangles[id].instance as usize] as usize;
-        let queue = self.queue_of_paint[paint].unwrap_or_else(|| self.open_queue(paint));
-        let record = Record { planes: self.planes.len() as i32, queue };
-        set_up::<S>(triangles[id], &palette.paints[paint], palette, tile, &mut self.planes);
-        *self.records[id].insert(record)
     }
 
     #[cold]
+    fn set_up(&mut self, index: usize, &Source { tile, packets, palette }: &Source) -> Record {
+        let packet = &packets[index];
+        let paint_index = palette.paint_of[packet.instance as usize] as usize;
+        let paint = &palette.paints[paint_index];
+        let queue =
+            self.queue_of_paint[paint_index].unwrap_or_else(|| self.open_queue(paint_index));
+
+        let first = self.planes_in_use;
+        self.planes_in_use += paint.plane_count as usize;
+        if self.planes.len() < self.planes_in_use {
+            self.planes.resize(self.planes_in_use, PlaneSet::zeroed());
+        }
+        set_up(packet, packet.won, paint, palette, tile, &mut self.planes[first..]);
+        *self.records[index].insert(Record { planes: first as i32, queue })
+    }
+
     fn open_queue(&mut self, paint: usize) -> u32 {
         let index = self.queues_in_use;
         self.queues_in_use += 1;
         if index == self.queues.len() {
-            self.queues.push(Queue { paint, spans: Vec::new(), open: None });
+            self.queues.push(Queue { paint, spans: Vec::new(), scattered: Default::default() });
         }
         let queue = &mut self.queues[index];
-        (queue.paint, queue.open) = (paint, None);
+        queue.paint = paint;
         queue.spans.clear();
+        queue.scattered.iter_mut().for_each(Vec::clear);
         *self.queue_of_paint[paint].insert(index as u32)
     }
 }
 
 impl<S: Simd> Queue<S> {
-    /// Moves one fragment into the open span.
+    /// Takes the given lanes of a block.
     #[inline(always)]
-    fn pack(&mut self, from: &Span<S>, lane: usize) {
-        let (place, planes) = (from.places.lanes()[lane], from.planes.lanes()[lane]);
-        let (index, free) = match self.open {
-            Some(open) => open,
-            None => {
-                // Lanes that stay unused repeat the first, so they compute nothing wild.
-                let (places, planes) = (I32::splat(place), I32::splat(planes));
-                self.spans.push(Span {
-                    places,
-                    planes,
-                    coverage: F32::zeroed(),
-                    block: None,
-                    is_uniform: false,
-                });
-                (self.spans.len() - 1, 0)
-            }
+    fn push(&mut self, span: Span<S>, lanes: u16) {
+        let count = lanes.count_ones();
+        if count >= NEARLY_FULL {
+            return self.spans.push(Span {
+                coverage: Mask::from_bits(lanes).select(span.coverage, 0.0),
+                ..span
+            });
+        }
+        for (list, values) in
+            self.scattered.iter_mut().zip([span.places, span.planes, span.coverage.to_bits()])
+        {
+            let length = list.len() + count as usize;
+            list.extend_from_slice(values.compress(lanes).lanes());
+            list.truncate(length);
+        }
+    }
+
+    /// Makes spans of the scattered fragments.
+    fn close(&mut self) {
+        let [places, planes, coverage] = &mut self.scattered;
+        let (Some(&last_place), Some(&last_planes)) = (places.last(), planes.last()) else {
+            return;
         };
-        let span = &mut self.spans[index];
-        span.places.lanes_mut()[free] = place;
-        span.planes.lanes_mut()[free] = planes;
-        span.coverage.lanes_mut()[free] = from.coverage.lanes()[lane];
-        self.open = (free + 1 < LANES).then_some((index, free + 1));
+        // Lanes that stay unused repeat the last fragment, so that they compute nothing wild.
+        let length = places.len().next_multiple_of(LANES);
+        places.resize(length, last_place);
+        planes.resize(length, last_planes);
+        coverage.resize(length, 0);
+        let [places, planes, coverage] =
+            self.scattered.each_ref().map(|list| list.as_chunks::<LANES>().0);
+        self.spans.extend((0..length / LANES).map(|i| Span {
+            places: I32::new(places[i]),
+            planes: I32::new(planes[i]),
+            coverage: I32::new(coverage[i]).to_float_bits(),
+            block: None,
+            is_uniform: false,
+        }));
     }
 }

@@ -21,8 +21,8 @@ pub fn phong<S: Simd>(n: Vec3x<S>, l: Vec3x<S>, v: Vec3x<S>) -> F32<S> {
 /// How closely the normal points halfway between the light and the eye.
 #[inline(always)]
 pub fn blinn_phong<S: Simd>(n: Vec3x<S>, l: Vec3x<S>, v: Vec3x<S>) -> F32<S> {
-    let h = l + v;
-    n.dot(h) * h.length_recip()
+    // This is n · normalize(l + v), from products that the caller has at hand.
+    (n.dot(l) + n.dot(v)) * (l + v).length_recip()
 }
 
 /// A shininess, and the quickest way to raise a cosine to it.

@@ -4,10 +4,22 @@
 
 use super::paint::PlaneIndex;
 use super::span::Span;
-use crate::simd::{F32, Simd, Vec3x};
+use crate::simd::{F32, I32, LANES, Simd, Vec3x};
 
-/// `[a, b, c, _]` for `a·x + b·y + c`, with x and y in pixels from the centre of the tile's first.
-pub type Plane = [f32; 4];
+/// One plane `a·x + b·y + c` for each triangle of a packet, with x and y in pixels from the centre
+/// of the tile's first. It is stored as rows `[a, b, c, _]`, so that one load fetches a plane.
+pub type PlaneSet<S> = [F32<S>; 4];
+
+#[inline(always)]
+pub fn to_rows<S: Simd>(Vec3x { x: a, y: b, z: c }: Vec3x<S>) -> PlaneSet<S> {
+    F32::transpose_quarters([a, b, c, c])
+}
+
+/// The row of a triangle's first plane, from the index of its packet's first set and its id.
+#[inline(always)]
+pub fn row_of<S: Simd>(first_set: I32<S>, id: I32<S>) -> I32<S> {
+    first_set << 4 | (id & 3) << 2 | (id >> 2 & 3)
+}
 
 /// An interpolated value, and its change from one pixel to the next in x and in y.
 #[derive(Clone, Copy)]
@@ -30,7 +42,7 @@ pub struct Place<S: Simd> {
 
 #[derive(Clone, Copy)]
 pub struct Interpolator<'a, S: Simd> {
-    pub planes: &'a [Plane],
+    pub planes: &'a [PlaneSet<S>],
     pub span: &'a Span<S>,
     pub at: Place<S>,
 }
@@ -39,14 +51,18 @@ impl<S: Simd> Interpolator<'_, S> {
     /// The three numbers of a plane themselves, for what is constant over a triangle.
     #[inline(always)]
     pub fn constant(&self, plane: PlaneIndex) -> Vec3x<S> {
-        let planes = &self.planes[plane as usize..];
+        let rows: &[[f32; 4]] = bytemuck::cast_slice(&self.planes[plane as usize..]);
+        let row = |lane: usize| rows[self.span.planes.lanes()[lane] as u32 as usize];
         if self.span.is_uniform {
-            let [a, b, c, _] = planes[self.span.planes.lanes()[0] as usize];
-            Vec3x::new(a.into(), b.into(), c.into())
-        } else {
-            let [a, b, c] = F32::gather_rows(planes, &self.span.planes);
-            Vec3x::new(a, b, c)
+            let [a, b, c, _] = row(0);
+            return Vec3x::new(a.into(), b.into(), c.into());
         }
+        let mut quarters = [[[0.0; 4]; 4]; 4];
+        for lane in 0..LANES {
+            quarters[lane % 4][lane / 4] = row(lane);
+        }
+        let [a, b, c, _] = F32::transpose_quarters(bytemuck::cast(quarters));
+        Vec3x::new(a, b, c)
     }
 
     /// A value that is linear across the picture.

@@ -93,7 +93,7 @@ impl<'a> Lighting<'a> {
         let mut sum = Reflected { diffuse: Color::ZERO.into(), specular: Color::ZERO.into() };
 
         for lamp in &self.lamps {
-            let (l, mut strength) = lamp.source.seen_from(position);
+            let (l, mut strength) = lamp.source.seen_from(position, paint.highlight);
             let n_dot_l = n.dot(l);
             let is_lit = (n_dot_l * strength).gt(0.0);
             if !is_lit.any() {
@@ -140,7 +140,7 @@ impl<'a> Lighting<'a> {
         let (mut all, mut kept_out) = (F32::splat(f32::MIN_POSITIVE), F32::splat(0.0));
         for lamp in &self.lamps {
             let Some(shadow) = &lamp.shadow else { continue };
-            let (l, strength) = lamp.source.seen_from(position);
+            let (l, strength) = lamp.source.seen_from(position, Highlight::None);
             let light =
                 (receiver.face_normal.dot(l) * strength).max(0.0) * lamp.color.element_sum();
             let visibility =
@@ -155,18 +155,23 @@ impl<'a> Lighting<'a> {
 impl Source {
     /// The unit vector to the light, and the share of the light that arrives.
     #[inline(always)]
-    fn seen_from<S: Simd>(&self, point: Vec3x<S>) -> (Vec3x<S>, F32<S>) {
+    fn seen_from<S: Simd>(&self, point: Vec3x<S>, highlight: Highlight) -> (Vec3x<S>, F32<S>) {
         let mut strength = F32::splat(1.0);
         match self {
             Self::Distant { to_light, .. } => (Vec3x::splat(*to_light), strength),
             Self::Local { position, attenuation, cone } => {
                 let offset = Vec3x::splat(*position) - point;
                 let squared = offset.length_squared();
-                let per_distance = squared.rsqrt();
+                // An exponent or a cone magnifies an error in the length of l. Blinn-Phong
+                // normalises again before its exponent, so 14 bits do for that.
+                let is_magnified = highlight == Highlight::Phong || cone.is_some();
+                let per_distance =
+                    if is_magnified { squared.rsqrt() } else { squared.rough_rsqrt() };
                 let l = offset * per_distance;
                 if let Some(Attenuation { constant, linear, quadratic }) = *attenuation {
-                    strength =
-                        squared.mul_add(per_distance.mul_add(linear, quadratic), constant).recip();
+                    strength = squared
+                        .mul_add(per_distance.mul_add(linear, quadratic), constant)
+                        .rough_recip();
                 }
                 if let Some(Cone { axis, offset }) = *cone {
                     strength = strength * (l.dot(axis) + offset).saturate();

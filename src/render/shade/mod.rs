@@ -16,6 +16,7 @@ mod sampler;
 mod span;
 mod surface;
 mod transmittance;
+mod weights;
 
 pub use cutter::Cutter;
 pub use film::Film;
@@ -59,7 +60,7 @@ impl<S: Simd> Shader<S> {
         palette: &Palette,
         film: &mut Film<S>,
     ) -> u64 {
-        if visibility.triangles.is_empty() {
+        if visibility.packets.is_empty() {
             return 0;
         }
         let veil = match &layer {

@@ -71,7 +71,7 @@ pub struct Bumps<'a> {
     pub map: Sampler<'a>,
     /// Turns the map's slopes as the map itself is turned on the mesh, and scales them.
     pub slopes: Mat2,
-    /// The tangent's x, y and z, and its handedness.
+    /// The tangent's x, y and z, and then its handedness as a constant.
     pub tangent_planes: PlaneIndex,
 }
 

@@ -1,6 +1,7 @@
-//! Texture filtering.
+//! Texture filtering, in three steps: a pixel's footprint, the taps that cover it, and their texels.
 
 use super::interpolate::Varying;
+use super::paint::PlaneIndex;
 use crate::scene::pyramid::{CHANNEL_BITS, CHANNEL_MAX, Content, Pyramid};
 use crate::scene::{Color, Filter, TextureMap, Wrap};
 use crate::simd::{F32, I32, Simd, Vec3x};
@@ -10,139 +11,196 @@ const MAX_ANISOTROPY: f32 = 16.0;
 
 pub struct Sampler<'a> {
     pub map: &'a TextureMap,
-    /// Which of a triangle's planes is this map's u. The next is its v.
-    pub first_plane: u32,
+    /// The plane of this map's u. The next is its v.
+    pub first_plane: PlaneIndex,
     pyramid: &'a Pyramid,
 }
 
+/// A pixel on the texture.
+#[derive(Clone, Copy)]
+pub struct Footprint<S: Simd> {
+    pub centre: [F32<S>; 2],
+    /// The mipmap level whose texels are as large as the footprint is wide.
+    pub level: F32<S>,
+}
+
+/// How a footprint stretches, for anisotropic filtering.
+#[derive(Clone, Copy)]
+pub struct Stretch<S: Simd> {
+    /// One width along its length.
+    pub step: [F32<S>; 2],
+    /// Its length in widths.
+    pub widths: F32<S>,
+}
+
+/// Four neighbouring texels of one level.
+#[derive(Clone, Copy)]
+pub struct Tap<S: Simd> {
+    /// The lower left one.
+    pub texel: [I32<S>; 2],
+    /// The shares of the right and of the upper ones.
+    pub shares: [F32<S>; 2],
+    pub level: I32<S>,
+    pub weight: F32<S>,
+}
+
 impl<'a> Sampler<'a> {
-    pub fn new(map: &'a TextureMap, content: Content, first_plane: u32) -> Self {
+    pub fn new(map: &'a TextureMap, content: Content, first_plane: PlaneIndex) -> Self {
         Self { map, first_plane, pyramid: map.texture.pyramid(content) }
     }
 
-    /// The colour as linear light, by any filter that takes one point.
+    /// The footprint as a square, as wide as the longer of its sides.
     #[inline(always)]
-    pub fn isotropic<S: Simd>(&self, u: Varying<S>, v: Varying<S>) -> Vec3x<S> {
-        let point = self.fold(u.value, v.value);
-        if self.map.filter == Filter::Nearest {
-            return self.nearest(point) * self.scales();
-        }
-        let mut level_of_detail = F32::splat(0.0);
+    pub fn footprint<S: Simd>(&self, u: Varying<S>, v: Varying<S>) -> Footprint<S> {
+        let mut level = F32::splat(0.0);
         if self.map.filter == Filter::Trilinear {
-            let [along_x, along_y] = self.squared_footprint(u, v);
-            level_of_detail = along_x.max(along_y).log2() * 0.5;
+            let [along_x, along_y] = self.squared_sides(u, v);
+            level = along_x.max(along_y).log2() * 0.5;
         }
-        self.trilinear(point, level_of_detail) * self.scales()
+        Footprint { centre: [u.value, v.value], level }
     }
 
-    /// The mean colour along the pixel's footprint, from the level that suits the footprint's width.
+    /// The footprint as a row of squares along the longer of its sides.
     #[inline(always)]
-    pub fn anisotropic<S: Simd>(&self, u: Varying<S>, v: Varying<S>) -> Vec3x<S> {
-        let [along_x, along_y] = self.squared_footprint(u, v);
+    pub fn stretched_footprint<S: Simd>(
+        &self,
+        u: Varying<S>,
+        v: Varying<S>,
+    ) -> (Footprint<S>, Stretch<S>) {
+        let [along_x, along_y] = self.squared_sides(u, v);
         let is_longer_in_x = along_x.gt(along_y);
         let squared_length = along_x.max(along_y).max(1.0);
+        let length = squared_length * squared_length.rsqrt();
         let texels = self.pyramid.widths[0] * self.pyramid.heights[0];
         let area = (u.slope[0] * v.slope[1] - u.slope[1] * v.slope[0]).abs() * texels;
         // A footprint is never taken as narrower than a texel.
-        let length = squared_length * squared_length.rsqrt();
         let widths = (squared_length / area.max(length)).max(1.0).min(MAX_ANISOTROPY);
-        let per_width = F32::splat(1.0) / widths;
-        let level_of_detail = (length * per_width).log2();
-        let step_u = is_longer_in_x.select(u.slope[0], u.slope[1]) * per_width;
-        let step_v = is_longer_in_x.select(v.slope[0], v.slope[1]) * per_width;
-
-        // The outermost points fade in as the footprint grows, so that no step shows.
-        let reach = widths.mul_add(0.5, 0.5);
-        let most =
-            reach.lanes().iter().fold(1.0, |most: f32, &reach| most.max(reach)).ceil() as i32 - 1;
-        let mut sum = Vec3x::splat(Color::ZERO);
-        for i in -most..most + 1 {
-            let point =
-                self.fold(step_u.mul_add(i as f32, u.value), step_v.mul_add(i as f32, v.value));
-            sum = self
-                .trilinear(point, level_of_detail)
-                .mul_add((reach - i.abs() as f32).saturate(), sum);
-        }
-        sum * per_width * self.scales()
-    }
-
-    #[inline(always)]
-    fn fold<S: Simd>(&self, u: F32<S>, v: F32<S>) -> [F32<S>; 2] {
-        [fold(u, self.map.wrap[0]), fold(v, self.map.wrap[1])]
+        let step = [
+            is_longer_in_x.select(u.slope[0], u.slope[1]) / widths,
+            is_longer_in_x.select(v.slope[0], v.slope[1]) / widths,
+        ];
+        (
+            Footprint { centre: [u.value, v.value], level: (length / widths).log2() },
+            Stretch { step, widths },
+        )
     }
 
     /// The squared lengths, in texels, of a step of one pixel in x and in y.
     #[inline(always)]
-    fn squared_footprint<S: Simd>(&self, u: Varying<S>, v: Varying<S>) -> [F32<S>; 2] {
+    fn squared_sides<S: Simd>(&self, u: Varying<S>, v: Varying<S>) -> [F32<S>; 2] {
         let (width, height) = (self.pyramid.widths[0], self.pyramid.heights[0]);
         let (ux, uy, vx, vy) =
             (u.slope[0] * width, u.slope[1] * width, v.slope[0] * height, v.slope[1] * height);
         [ux.mul_add(ux, vx * vx), uy.mul_add(uy, vy * vy)]
     }
 
+    /// Writes a tap in the finer of the two levels around the footprint's, and one in the coarser
+    /// if any lane needs it. Together they weigh `weight`. Returns their number.
     #[inline(always)]
-    fn nearest<S: Simd>(&self, [u, v]: [F32<S>; 2]) -> Vec3x<S> {
-        let (width, height) = (self.pyramid.widths[0], self.pyramid.heights[0]);
-        let x = (u * width).floor().max(0.0).min(width - 1.0).round_to_int();
-        let y = (v * height).floor().max(0.0).min(height - 1.0).round_to_int();
-        self.decode(I32::gather_pairs(&self.pyramid.texels, y * (width as i32 + 1) + x)[0])
-    }
-
-    #[inline(always)]
-    fn trilinear<S: Simd>(&self, point: [F32<S>; 2], level_of_detail: F32<S>) -> Vec3x<S> {
-        let level_of_detail = level_of_detail.max(0.0).min((self.pyramid.level_count - 1) as f32);
-        let finer = level_of_detail.floor();
-        let (level, blend) = (finer.round_to_int(), level_of_detail - finer);
-        let sum = self.add_bilinear(point, level, F32::splat(1.0) - blend, Color::ZERO.into());
-        if blend.gt(0.0).any() { self.add_bilinear(point, level + 1, blend, sum) } else { sum }
-    }
-
-    /// Adds `weight` times the bilinear colour in one level to `sum`.
-    #[inline(always)]
-    fn add_bilinear<S: Simd>(
+    pub fn taps<S: Simd>(
         &self,
-        [u, v]: [F32<S>; 2],
-        level: I32<S>,
+        footprint: Footprint<S>,
         weight: F32<S>,
-        mut sum: Vec3x<S>,
-    ) -> Vec3x<S> {
-        let Pyramid { texels, widths, heights, starts, .. } = self.pyramid;
-        let width = F32::lookup(*widths, level);
-        let (x, right) = between_texels(u, width, self.map.wrap[0]);
-        let (y, up) = between_texels(v, F32::lookup(*heights, level), self.map.wrap[1]);
-        let stride = width.round_to_int() + 1;
-        let lower_left = I32::lookup(*starts, level) + y * stride + x;
-
-        let upper_weight = weight * up;
-        for (index, row_weight) in
-            [(lower_left, weight - upper_weight), (lower_left + stride, upper_weight)]
-        {
-            let [left_texel, right_texel] = I32::gather_pairs(texels, index);
-            let right_weight = row_weight * right;
-            sum = self.decode(left_texel).mul_add(row_weight - right_weight, sum);
-            sum = self.decode(right_texel).mul_add(right_weight, sum);
+        taps: &mut [Tap<S>; 2],
+    ) -> usize {
+        let point = [
+            fold(footprint.centre[0], self.map.wrap[0]),
+            fold(footprint.centre[1], self.map.wrap[1]),
+        ];
+        let level = footprint.level.max(0.0).min((self.pyramid.level_count - 1) as f32);
+        let finer = level.floor();
+        let coarser_weight = (level - finer) * weight;
+        taps[0] = self.tap(point, finer.round_to_int(), weight - coarser_weight);
+        if !level.gt(finer).any() {
+            return 1;
         }
-        sum
-    }
-
-    /// The channels of a texel, left where they are in the word: [`Self::scales`] makes up for that.
-    #[inline(always)]
-    fn decode<S: Simd>(&self, texel: I32<S>) -> Vec3x<S> {
-        const CHANNEL: i32 = (1 << CHANNEL_BITS) - 1;
-        let codes = Vec3x::new(
-            (texel & CHANNEL).to_float(),
-            (texel & (CHANNEL << CHANNEL_BITS)).to_float(),
-            (texel & (CHANNEL << (2 * CHANNEL_BITS))).to_float(),
-        );
-        if self.pyramid.content == Content::Srgb { codes * codes } else { codes }
+        taps[1] = self.tap(point, finer.round_to_int() + 1, coarser_weight);
+        2
     }
 
     #[inline(always)]
-    fn scales(&self) -> Color {
+    fn tap<S: Simd>(&self, [u, v]: [F32<S>; 2], level: I32<S>, weight: F32<S>) -> Tap<S> {
+        let (x, right) = self.locate(u, F32::lookup(self.pyramid.widths, level), self.map.wrap[0]);
+        let (y, up) = self.locate(v, F32::lookup(self.pyramid.heights, level), self.map.wrap[1]);
+        Tap { texel: [x, y], shares: [right, up], level, weight }
+    }
+
+    /// Along one axis, the first texel that a folded coordinate reads, and the share of the next.
+    #[inline(always)]
+    fn locate<S: Simd>(&self, coordinate: F32<S>, size: F32<S>, wrap: Wrap) -> (I32<S>, F32<S>) {
+        let last = size - 1.0;
+        let mut position = coordinate.mul_add(size, -0.5);
+        if self.map.filter == Filter::Nearest {
+            position = (coordinate * size).floor().max(0.0).min(last);
+        } else if wrap == Wrap::Repeat {
+            position = position.lt(0.0).select(position + size, position);
+        } else {
+            position = position.max(0.0).min(last);
+        }
+        // Adding `size` to a tiny negative position can round to `size` itself.
+        let texel = position.floor().min(last);
+        (texel.round_to_int(), position - texel)
+    }
+
+    pub fn is_srgb(&self) -> bool {
+        self.pyramid.content == Content::Srgb
+    }
+
+    /// Adds the tap's weighted colour to `sum`, as linear light. `IS_SRGB` is [`Self::is_srgb`].
+    #[inline(always)]
+    pub fn add<S: Simd, const IS_SRGB: bool>(&self, tap: &Tap<S>, sum: Vec3x<S>) -> Vec3x<S> {
         const STEP: f32 = (1 << CHANNEL_BITS) as f32;
+        let Pyramid { texels, strides, starts, .. } = self.pyramid;
+        let (start, stride) = (I32::lookup(*starts, tap.level), I32::lookup(*strides, tap.level));
+        let [lower_left, lower_right, upper_left, upper_right] =
+            I32::gather_squares(texels, start, stride, tap.texel);
+
+        let [right, up] = tap.shares;
+        let (upper, lower) = (tap.weight * up, tap.weight - tap.weight * up);
+        let color = decode::<S, IS_SRGB>(lower_right) * (lower * right);
+        let color = decode::<S, IS_SRGB>(lower_left).mul_add(lower - lower * right, color);
+        let color = decode::<S, IS_SRGB>(upper_right).mul_add(upper * right, color);
+        let color = decode::<S, IS_SRGB>(upper_left).mul_add(upper - upper * right, color);
         let scales = Color::new(1.0, 1.0 / STEP, 1.0 / (STEP * STEP)) / CHANNEL_MAX;
-        if self.pyramid.content == Content::Srgb { scales * scales } else { scales }
+        color.mul_add(if IS_SRGB { scales * scales } else { scales }, sum)
     }
+}
+
+impl<S: Simd> Stretch<S> {
+    /// How many squares the longest footprint has on each side of its centre.
+    #[inline(always)]
+    pub fn reach(&self) -> i32 {
+        let longest =
+            self.widths.lanes().iter().fold(1.0, |longest: f32, &widths| longest.max(widths));
+        ((longest - 1.0) / 2.0).ceil() as i32
+    }
+
+    /// Square `i` from the centre, and its weight. The outermost fade in as the footprint grows,
+    /// so that no step shows.
+    #[inline(always)]
+    pub fn square(
+        &self,
+        Footprint { centre: [u, v], level }: Footprint<S>,
+        i: i32,
+    ) -> (Footprint<S>, F32<S>) {
+        let centre = [self.step[0].mul_add(i as f32, u), self.step[1].mul_add(i as f32, v)];
+        (
+            Footprint { centre, level },
+            self.widths.mul_add(0.5, 0.5 - i.abs() as f32).saturate() / self.widths,
+        )
+    }
+}
+
+/// A texel's channels, still scaled by their places in the word.
+#[inline(always)]
+fn decode<S: Simd, const IS_SRGB: bool>(texel: I32<S>) -> Vec3x<S> {
+    const CHANNEL: i32 = (1 << CHANNEL_BITS) - 1;
+    let codes = Vec3x::new(
+        (texel & CHANNEL).to_float(),
+        (texel & (CHANNEL << CHANNEL_BITS)).to_float(),
+        (texel & (CHANNEL << (2 * CHANNEL_BITS))).to_float(),
+    );
+    if IS_SRGB { codes * codes } else { codes }
 }
 
 /// Brings a repeating or mirrored coordinate into `[0, 1]`.
@@ -153,17 +211,4 @@ fn fold<S: Simd>(coordinate: F32<S>, wrap: Wrap) -> F32<S> {
         Wrap::Clamp => coordinate,
         Wrap::Mirror => (coordinate - coordinate.mul_add(0.5, 0.5).floor() * 2.0).abs(),
     }
-}
-
-/// The texel whose centre comes before a folded coordinate, and how far it is on to the next.
-#[inline(always)]
-fn between_texels<S: Simd>(coordinate: F32<S>, size: F32<S>, wrap: Wrap) -> (I32<S>, F32<S>) {
-    let position = coordinate.mul_add(size, -0.5);
-    let position = match wrap {
-        Wrap::Repeat => position.lt(0.0).select(position + size, position),
-        Wrap::Clamp | Wrap::Mirror => position.max(0.0).min(size - 1.0),
-    };
-    // Adding `size` to a tiny negative position can round to `size` itself.
-    let texel = position.floor().min(size - 1.0);
-    (texel.round_to_int(), position - texel)
 }

@@ -7,15 +7,15 @@ use glam::{Affine3A, Vec3};
 
 use super::Palette;
 use super::film::Film;
-use super::interpolate::{Interpolator, Place, Plane};
+use super::interpolate::{Interpolator, Place, PlaneSet};
 use super::lighting::{Details, Reflected};
 use super::paint::{Bumps, LIGHT_PLANES, Lit, NEARNESS_PLANE, Output, Paint, PlaneIndex};
-use super::sampler::Sampler;
+use super::sampler::{Footprint, Sampler, Stretch, Tap};
 use super::span::Span;
 use crate::render::shadow::Receiver;
 use crate::render::tile::{SUBPIXELS, Tile};
 use crate::scene::{Color, Filter, Wireframe};
-use crate::simd::{F32, Simd, Vec3x, vectorized};
+use crate::simd::{F32, I32, Simd, Vec3x, vectorized};
 
 /// Spans in a batch.
 pub const BATCH_SIZE: usize = 8;
@@ -31,6 +31,10 @@ pub struct Surface<S: Simd> {
     /// The diffuse map times the vertex colour.
     texel: Vec3x<S>,
     light: Reflected<S>,
+    footprint: Footprint<S>,
+    stretch: Stretch<S>,
+    taps: [Tap<S>; 2],
+    tap_count: usize,
     /// What the last map to be sampled gave.
     sample: Vec3x<S>,
     receiver: Receiver<S>,
@@ -46,6 +50,15 @@ impl<S: Simd> Surface<S> {
             normal: black,
             texel: black,
             light: Reflected { diffuse: black, specular: black },
+            footprint: Footprint { centre: [zero; 2], level: zero },
+            stretch: Stretch { step: [zero; 2], widths: zero },
+            taps: [Tap {
+                texel: [I32::splat(0); 2],
+                shares: [zero; 2],
+                level: I32::splat(0),
+                weight: zero,
+            }; 2],
+            tap_count: 0,
             sample: black,
             receiver: Receiver { face_normal: black, smooth_normal: black, bulge: zero },
             alpha: zero,
@@ -58,7 +71,7 @@ pub struct Batch<'a, S: Simd> {
     pub tile: Tile,
     pub palette: &'a Palette<'a>,
     pub paint: &'a Paint<'a>,
-    pub planes: &'a [Plane],
+    pub planes: &'a [PlaneSet<S>],
     pub spans: &'a [Span<S>],
 }
 
@@ -224,12 +237,46 @@ impl<S: Simd> Batch<'_, S> {
     /// Leaves the map's colour in each surface's `sample`.
     fn sample(&self, sampler: &Sampler, surfaces: &mut [Surface<S>]) {
         let (u, v) = (sampler.first_plane, sampler.first_plane + 1);
-        if sampler.map.filter == Filter::Anisotropic {
-            stage!(self, surfaces, |at, surface| surface.sample =
-                sampler.anisotropic(at.attribute(u), at.attribute(v)));
+        let black = Color::ZERO;
+        if sampler.map.filter != Filter::Anisotropic {
+            stage!(self, surfaces, |at, surface| surface.footprint =
+                sampler.footprint(at.attribute(u), at.attribute(v)));
+            stage!(self, surfaces, |_, surface| {
+                surface.tap_count = sampler.taps(surface.footprint, 1.0.into(), &mut surface.taps);
+                surface.sample = black.into();
+            });
+            return self.add_taps(sampler, surfaces);
+        }
+
+        let mut reach = 0;
+        stage!(self, surfaces, |at, surface| {
+            (surface.footprint, surface.stretch) =
+                sampler.stretched_footprint(at.attribute(u), at.attribute(v));
+            surface.sample = black.into();
+            reach = reach.max(surface.stretch.reach());
+        });
+        for i in -reach..=reach {
+            stage!(self, surfaces, |_, surface| {
+                let (square, weight) = surface.stretch.square(surface.footprint, i);
+                surface.tap_count = if weight.gt(0.0).any() {
+                    sampler.taps(square, weight, &mut surface.taps)
+                } else {
+                    0
+                };
+            });
+            self.add_taps(sampler, surfaces);
+        }
+    }
+
+    fn add_taps(&self, sampler: &Sampler, surfaces: &mut [Surface<S>]) {
+        if sampler.is_srgb() {
+            stage!(self, surfaces, |_, surface| for tap in &surface.taps[..surface.tap_count] {
+                surface.sample = sampler.add::<S, true>(tap, surface.sample);
+            });
         } else {
-            stage!(self, surfaces, |at, surface| surface.sample =
-                sampler.isotropic(at.attribute(u), at.attribute(v)));
+            stage!(self, surfaces, |_, surface| for tap in &surface.taps[..surface.tap_count] {
+                surface.sample = sampler.add::<S, false>(tap, surface.sample);
+            });
         }
     }
 }
@@ -268,7 +315,7 @@ fn bumped<S: Simd>(
     let (x_axis, y_axis) = (bumps.slopes.x_axis, bumps.slopes.y_axis);
     let (x, y) = (x.mul_add(x_axis.x, y * y_axis.x), x.mul_add(x_axis.y, y * y_axis.y));
     let tangent = at.vector(bumps.tangent_planes).normalize();
-    let is_left_handed = at.attribute(bumps.tangent_planes + 3).value.lt(0.0);
+    let is_left_handed = at.constant(bumps.tangent_planes + 3).x.lt(0.0);
     let bitangent = normal.cross(tangent) * is_left_handed.select(-1.0, 1.0);
     // A texel that points into the surface is a fault of the map, and would shade as a black spot.
     tangent.mul_add(x, bitangent.mul_add(y, normal * z.max(0.01))).normalize()

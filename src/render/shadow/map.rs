@@ -1,6 +1,6 @@
 //! Percentage-closer filtering along the plane of the receiving surface.
 
-use glam::{Affine3A, DAffine3, Mat3A, Vec2, Vec3};
+use glam::{Affine3A, DAffine3, Mat3A, Vec2};
 
 use super::Filter;
 use crate::render::geometry::Lens;
@@ -106,8 +106,7 @@ impl Map<'_> {
     #[inline(always)]
     fn locate<S: Simd>(&self, point: Vec3x<S>, normal: Vec3x<S>) -> Spot<S> {
         let p = point.transform(&self.to_map);
-        let n = normal
-            .transform(&Affine3A { matrix3: self.normals_to_map, translation: Vec3::ZERO.into() });
+        let n = normal.transform_vector(&self.normals_to_map);
         let one = F32::splat(1.0);
         if self.is_perspective {
             let (nearness, per_offset) = (one / p.z, one / n.dot(p));
