@@ -29,6 +29,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         ("checker.png", paint(8, 8, checker)),
         ("planks.png", paint(256, 256, planks)),
         ("sky.png", paint(2100, 700, sky)),
+        ("tile-normals.png", paint(256, 256, tile_normals)),
         ("tiles.png", paint(384, 384, tiles)),
         ("vase.png", paint(128, 512, vase_pattern)),
     ] {
@@ -217,11 +218,28 @@ fn sky(uv: DVec2) -> DVec3 {
     stops[0].lerp(pale, starlight)
 }
 
+/// The size of the eight-pointed star whose outline passes through `uv`; the largest is 1.
+fn star_size(uv: DVec2) -> f64 {
+    // A star is a square joined with the same square turned by 45 degrees.
+    let p = (uv - 0.5).abs();
+    p.max_element().min(p.element_sum() * FRAC_1_SQRT_2) / (0.5 * FRAC_1_SQRT_2)
+}
+
+/// The normal map of [`tiles`], whose edges round off into the grout.
+fn tile_normals(uv: DVec2) -> DVec3 {
+    let height = |uv: DVec2| {
+        let size = star_size(uv.rem_euclid(DVec2::ONE));
+        let from_grout = (size - 0.48).abs().min((size - 1.0).abs());
+        0.012 * (1.0 - (-(from_grout / 0.07).powi(2)).exp())
+    };
+    let slope = |step: DVec2| (height(uv + step) - height(uv - step)) / (2.0 * step.length());
+    let normal = DVec3::new(-slope(dvec2(0.004, 0.0)), -slope(dvec2(0.0, 0.004)), 1.0).normalize();
+    (normal + 1.0) * 127.5
+}
+
 /// Eight-pointed stars, with crosses between them.
 fn tiles(uv: DVec2) -> DVec3 {
-    // A star is a square joined with the same square turned by 45 degrees.
-    let star = |p: DVec2| p.abs().max_element().min(p.abs().element_sum() * FRAC_1_SQRT_2);
-    let size = star(uv - 0.5) / (0.5 * FRAC_1_SQRT_2);
+    let size = star_size(uv);
     let from_corner = (0.5 - (uv - 0.5).abs()).element_sum();
     hex(match size {
         ..0.2 => 0xd9a04e,

@@ -10,11 +10,17 @@ use super::{Material, Mesh, MeshData, Object, Scene};
 pub(super) const GROUND_REACH: f64 = 40.0;
 
 impl Scene {
+    /// Up in the world: Z if the camera's `up` is mostly that, else Y. A camera that is rolled, or
+    /// looks straight down, does not tilt the floor.
+    pub(super) fn zenith(&self) -> DVec3 {
+        if self.camera.up.normalize().z > 0.9 { DVec3::Z } else { DVec3::Y }
+    }
+
     /// The floor, if the scene has one: a square just under its lowest point, seen only from above.
     pub(crate) fn ground_object(&self) -> Option<Object> {
         static SQUARE: LazyLock<Option<Object>> = LazyLock::new(square);
         let bounds = self.ground.then(|| self.bounds())??;
-        let up = self.camera.up.normalize();
+        let up = self.zenith();
         // A hair lower, so that it does not fight for depth with a flat base.
         let drop = self.reach(-up) + up.dot(bounds.centre()) + 1e-4 * bounds.radius();
         let transform = DAffine3::from_scale_rotation_translation(

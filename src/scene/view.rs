@@ -117,7 +117,7 @@ impl Scene {
     fn reach_with_shadow(&self, direction: DVec3, to_key_light: DVec3) -> f64 {
         // The sine of the lowest light whose shadow is short enough to be worth showing whole.
         const LOWEST: f64 = 0.5;
-        let (reach, zenith) = (self.reach(direction), self.camera.up.normalize());
+        let (reach, zenith) = (self.reach(direction), self.zenith());
         if !self.ground || self.lights.is_some() || to_key_light.dot(zenith) < LOWEST {
             return reach;
         }

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use halfway::glam::{DVec3, Vec2, Vec3, vec3};
 use halfway::scene::{
-    Background, Color, Gamma, Material, Mesh, MeshData, Object, Projection, Scene, Shading,
+    Background, Color, Filter, Gamma, Material, Mesh, MeshData, Object, Projection, Scene, Shading,
+    Texture, TextureMap,
 };
 use halfway::{Frame, Renderer};
 
@@ -120,4 +121,24 @@ pub fn count_differences(a: &Frame, b: &Frame, levels: u8) -> usize {
 pub fn assert_filled(frame: &Frame, expected: [u8; 4], case: &str) {
     let stray = pixels(frame).find(|&(_, pixel)| pixel != expected);
     assert_eq!(stray, None, "{case}: every pixel should be {expected:?}");
+}
+
+/// A rectangle that fills a [`canvas`] of this size, at height `z`.
+pub fn backdrop(width: f32, height: f32, z: f32) -> MeshData {
+    rectangle(on_canvas(0.0, height).with_z(z), Vec2::new(width, height))
+}
+
+/// A map that shows its texels unfiltered. They are given with the top row first.
+pub fn texels(width: u32, texels: &[[u8; 4]]) -> TextureMap {
+    let texture = Texture::new(width, texels.len() as u32 / width, texels.as_flattened().to_vec());
+    let mut map = TextureMap::new(Arc::new(texture.expect("the texels fill the rows")));
+    map.filter = Filter::Nearest;
+    map
+}
+
+#[track_caller]
+pub fn assert_near(found: Option<[u8; 4]>, expected: [f32; 4]) {
+    let found = found.expect("the pixel is on the picture");
+    let is_near = |i: usize| (f32::from(found[i]) - expected[i] * 255.0).abs() <= 1.0;
+    assert!((0..4).all(is_near), "{found:?} should be {:?}", expected.map(|it| it * 255.0));
 }

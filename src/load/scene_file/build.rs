@@ -12,6 +12,7 @@ use super::tables::{
     CameraTable, ImageTable, LightTable, MaterialTable, ObjectTable, RenderTable, SceneFile,
 };
 use super::values::{Choice, ColorValue, LightType, Named};
+use crate::load::relief::normals_from_heights;
 use crate::load::{LoadError, Loader};
 use crate::scene::{
     AlphaMode, Attenuation, Camera, Color, Gamma, ImageSettings, Light, LightKind, Material,
@@ -203,6 +204,14 @@ impl<'a> Assets<'a> {
             file.as_ref().map(|file| self.texture_map(file, table, &place.key(key))).transpose()
         };
         let emissive = if table.emissive_map.is_some() { Color::ONE } else { default.emissive };
+        if table.normal_map.is_some() && table.height_map.is_some() {
+            let help = Some("remove one of the two");
+            return Err(place.key("height_map").error("does not go with `normal_map`", help));
+        }
+        let relief = map("height_map", &table.height_map)?.map(|heights| TextureMap {
+            texture: normals_from_heights(&heights.texture).into(),
+            ..heights
+        });
         let material = Material {
             name: name.to_owned(),
             diffuse: color(table.diffuse),
@@ -214,7 +223,7 @@ impl<'a> Assets<'a> {
             diffuse_map: map("diffuse_map", &table.diffuse_map)?,
             specular_map: map("specular_map", &table.specular_map)?,
             emissive_map: map("emissive_map", &table.emissive_map)?,
-            normal_map: map("normal_map", &table.normal_map)?,
+            normal_map: map("normal_map", &table.normal_map)?.or(relief),
             normal_strength: table.normal_strength.unwrap_or(default.normal_strength),
             opacity: table.opacity.unwrap_or(default.opacity),
             alpha_mode: table

@@ -1,0 +1,120 @@
+//! Blending and cut-outs, against the "over" operator worked out by hand.
+
+use halfway::glam::{Vec2, Vec4};
+use halfway::scene::{AlphaMode, Background, Color, MeshData, Object, Shading};
+use halfway::{Look, Renderer};
+
+use crate::stage::*;
+
+fn glass(data: MeshData, color: Color, opacity: f32) -> Object {
+    object(data, material(|m| (m.diffuse, m.opacity) = (Some(color), opacity)))
+}
+
+#[test]
+fn crossing_sheets_are_ordered_at_every_pixel() {
+    let tilted = |slope: f32| {
+        let mut data = backdrop(100.0, 70.0, 0.0);
+        data.positions.iter_mut().for_each(|p| p.z = slope * (p.x - 50.0));
+        data
+    };
+    for samples in SAMPLE_COUNTS {
+        let mut scene = canvas(100, 70, samples);
+        scene.image.background = Background::Color(Color::Y);
+        scene.objects = vec![glass(tilted(0.1), Color::X, 0.5), glass(tilted(-0.1), Color::Z, 0.5)];
+        for ((x, _), pixel) in pixels(&render(&scene)) {
+            assert_near(
+                Some(pixel),
+                if x < 50 { [0.25, 0.25, 0.5, 1.0] } else { [0.5, 0.25, 0.25, 1.0] },
+            );
+        }
+    }
+}
+
+#[test]
+fn any_number_of_layers_blend_in_depth_order_whatever_order_they_come_in() {
+    let color =
+        |layer: u32| Color::new((layer % 2) as f32, (layer % 3) as f32 / 2.0, layer as f32 / 200.0);
+    let mut scene = canvas(9, 9, 4);
+    scene.objects = (0..200)
+        .map(|i| i * 37 % 200)
+        .map(|i| glass(backdrop(9.0, 9.0, i as f32 / 50.0), color(i), 0.02))
+        .collect();
+    let over = (0..200).fold(Vec4::ZERO, |behind, i| behind.lerp(color(i).extend(1.0), 0.02));
+    assert_near(render(&scene).pixel(4, 4), (over.truncate() / over.w).extend(over.w).into());
+}
+
+#[test]
+fn glass_covers_only_its_own_samples_and_hides_behind_solids() {
+    for samples in [4, 8] {
+        let mut scene = canvas(4, 1, samples);
+        let strip = |from: f32, to: f32, z: f32| {
+            rectangle(on_canvas(from, 1.0).with_z(z), Vec2::new(to - from, 1.0))
+        };
+        scene.objects = vec![
+            glass(strip(0.5, 4.0, 1.0), Color::X, 0.5),
+            painted(strip(0.0, 4.0, 0.0), Color::Z),
+            painted(strip(2.5, 4.0, 2.0), Color::Y),
+        ];
+        let frame = render(&scene);
+        assert_near(frame.pixel(0, 0), [0.25, 0.0, 0.75, 1.0]);
+        assert_near(frame.pixel(1, 0), [0.5, 0.0, 0.5, 1.0]);
+        assert_near(frame.pixel(2, 0), [0.25, 0.5, 0.25, 1.0]);
+        assert_near(frame.pixel(3, 0), [0.0, 1.0, 0.0, 1.0]);
+    }
+}
+
+#[test]
+fn a_fine_translucent_mesh_is_blended_once_at_every_sample() {
+    for samples in SAMPLE_COUNTS {
+        let mut scene = canvas(90, 90, samples);
+        scene.objects = vec![glass(
+            sheet(61, |x, y| on_canvas(x as f32 * 1.5, y as f32 * 1.5)),
+            Color::ONE,
+            0.4,
+        )];
+        assert_filled(&render(&scene), [255, 255, 255, 102], "one layer");
+    }
+}
+
+#[test]
+fn each_alpha_mode_reads_texture_times_vertex_times_opacity() {
+    let alphas = [0, 51, 153, 255];
+    for (mode, expected) in [
+        (AlphaMode::Blend, [0.0, 0.08, 0.24, 0.4]),
+        (AlphaMode::Cutout { cutoff: 0.2 }, [0.0, 0.0, 1.0, 1.0]),
+        (AlphaMode::Opaque, [1.0; 4]),
+    ] {
+        let mut data = backdrop(80.0, 8.0, 1.0);
+        data.colors = vec![Vec4::new(1.0, 0.0, 0.0, 0.5); 4];
+        let map = texels(4, &alphas.map(|alpha| [255, 255, 255, alpha]));
+        let veil = material(|m| (m.diffuse_map, m.opacity, m.alpha_mode) = (Some(map), 0.8, mode));
+        let mut scene = canvas(80, 8, 4);
+        scene.objects = vec![object(data, veil), painted(backdrop(80.0, 8.0, 0.0), Color::Z)];
+        for ((x, _), pixel) in pixels(&render(&scene)) {
+            let alpha = expected[x as usize / 20];
+            assert_near(Some(pixel), [alpha, 0.0, 1.0 - alpha, 1.0]);
+        }
+    }
+}
+
+#[test]
+fn looks_drawn_together_equal_looks_drawn_alone() {
+    let mut scene = blank(120, 90, 4);
+    scene.objects = vec![glass(ball(24), Color::X, 0.5)];
+    scene.ground = true;
+    let looks: Vec<Look> = Shading::ALL
+        .iter()
+        .map(|&shading| {
+            let mut look = Look::default();
+            look.shading = Some(shading);
+            look
+        })
+        .collect();
+    let (mut renderer, mut together) = (Renderer::new(), Vec::new());
+    renderer.render_looks(&scene, &looks, &mut together).unwrap();
+    for (look, frame) in looks.iter().zip(&together) {
+        let mut alone = Default::default();
+        renderer.render_into(&scene, look, &mut alone).unwrap();
+        assert_eq!(count_differences(frame, &alone, 0), 0, "{look:?}");
+    }
+}
