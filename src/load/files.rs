@@ -34,8 +34,8 @@ impl Files {
     }
 
     /// Every file that was read, or looked for in vain.
-    pub fn into_wanted(self) -> Vec<PathBuf> {
-        self.wanted.into_inner().unwrap_or_else(PoisonError::into_inner).into_iter().collect()
+    pub fn wanted(&self) -> Vec<PathBuf> {
+        self.wanted.lock().unwrap_or_else(PoisonError::into_inner).iter().cloned().collect()
     }
 
     /// The file's canonical path, if it exists and may be read.

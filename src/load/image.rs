@@ -5,6 +5,7 @@ use std::path::Path;
 
 use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, Limits};
 
+use super::allowance::Allowance;
 use super::files::Files;
 use super::{LoadError, LoadErrorKind};
 use crate::scene::Texture;
@@ -12,21 +13,26 @@ use crate::scene::Texture;
 /// The most bytes of an image, in its file or decoded: the largest texture in 8-bit RGBA.
 const MAX_BYTES: u64 = 4 * (Texture::MAX_SIDE as u64).pow(2);
 
-pub(super) fn load(files: &Files, path: &Path) -> Result<Texture, LoadError> {
+pub(super) fn load(files: &Files, path: &Path, texels: &Allowance) -> Result<Texture, LoadError> {
     let opened = files.open(path, MAX_BYTES)?;
-    read(&mut BufReader::new(opened.file), &opened.start, path)
+    read(&mut BufReader::new(opened.file), &opened.start, path, texels)
 }
 
 /// An image that is embedded in the file at `path`.
-pub(super) fn decode(bytes: &[u8], path: &Path) -> Result<Texture, LoadError> {
-    read(&mut Cursor::new(bytes), bytes, path)
+pub(super) fn decode(bytes: &[u8], path: &Path, texels: &Allowance) -> Result<Texture, LoadError> {
+    read(&mut Cursor::new(bytes), bytes, path, texels)
 }
 
 /// One type for both kinds of source, so that the decoders are compiled once.
 trait Source: BufRead + Seek {}
 impl<T: BufRead + Seek> Source for T {}
 
-fn read(source: &mut dyn Source, start: &[u8], path: &Path) -> Result<Texture, LoadError> {
+fn read(
+    source: &mut dyn Source,
+    start: &[u8],
+    path: &Path,
+    texels: &Allowance,
+) -> Result<Texture, LoadError> {
     let format = format_of(start).ok_or_else(|| {
         let cause = "is not a PNG, JPEG, TGA, BMP, WebP or TIFF image";
         LoadError::new(LoadErrorKind::Unsupported, path, cause)
@@ -53,8 +59,10 @@ fn read(source: &mut dyn Source, start: &[u8], path: &Path) -> Result<Texture, L
         let (side, size) = (Texture::MAX_SIDE, MAX_BYTES >> 20);
         return Err(too_large(&format!("the limits are {side} a side and {size} MiB decoded")));
     }
+    let count = width as usize * height as usize;
+    texels.spend(count).map_err(|overdrawn| too_large(&format!("it {overdrawn}")))?;
     // The decoder would abort the process where memory is refused, so ask first.
-    let needed = decoder.total_bytes() as usize + 4 * width as usize * height as usize;
+    let needed = decoder.total_bytes() as usize + 4 * count;
     Vec::<u8>::new().try_reserve(needed).map_err(|_| too_large("there is not enough memory"))?;
 
     let mut rgba = DynamicImage::from_decoder(decoder).map_err(failed)?.into_rgba8().into_raw();

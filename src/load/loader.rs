@@ -1,6 +1,7 @@
 //! The state of one load: files already read, and what there is to say about them.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
+use std::hash::Hash;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -8,31 +9,39 @@ use rayon::prelude::*;
 
 use super::files::Files;
 use super::model::Format;
+use super::textures::Textures;
 use super::{
-    LoadError, LoadErrorKind, LoadOptions, Model, Warning, gltf, image, locate, obj, ply,
-    recognise, stl,
+    LoadError, LoadErrorKind, LoadOptions, Model, Warning, gltf, locate, obj, ply, recognise, stl,
 };
 use crate::scene::Texture;
 
 /// Loads each model and texture once, however often and by whatever path it is named.
 pub(crate) struct Loader {
     pub options: LoadOptions,
-    pub(super) files: Files,
-    /// By file, and by the bits of the crease angle.
-    models: HashMap<(PathBuf, Option<u32>), Arc<Model>>,
-    textures: HashMap<PathBuf, Result<Arc<Texture>, LoadError>>,
+    pub(super) files: Arc<Files>,
+    pub(super) textures: Arc<Textures>,
+    models: HashMap<ModelIdentity, Outcome>,
+    warnings: Vec<Warning>,
+}
+
+/// A canonical path, and the bits of a crease angle.
+type ModelIdentity = (PathBuf, Option<u32>);
+
+/// What came of reading a model.
+struct Outcome {
+    model: Result<Arc<Model>, LoadError>,
+    /// Held back until the model is asked for, so that their order does not depend on the threads.
     warnings: Vec<Warning>,
 }
 
 impl Loader {
     pub fn new(options: &LoadOptions) -> Self {
-        Self {
-            options: options.clone(),
-            files: Files::new(options.root.clone()),
-            models: HashMap::new(),
-            textures: HashMap::new(),
-            warnings: Vec::new(),
-        }
+        let files = Files::new(options.root.clone());
+        Self::sharing(options.clone(), files.into(), Textures::new().into())
+    }
+
+    fn sharing(options: LoadOptions, files: Arc<Files>, textures: Arc<Textures>) -> Self {
+        Self { options, files, textures, models: HashMap::new(), warnings: Vec::new() }
     }
 
     /// Whether `path` is named like a model file.
@@ -41,18 +50,7 @@ impl Loader {
     }
 
     pub fn model(&mut self, path: &Path) -> Result<Arc<Model>, LoadError> {
-        let identity = (self.files.identify(path)?, self.options.crease_angle.map(f32::to_bits));
-        if let Some(model) = self.models.get(&identity) {
-            return Ok(Arc::clone(model));
-        }
-        let model = Arc::new(match recognise::format(&self.files, path)? {
-            Format::Gltf => gltf::load(self, path)?,
-            Format::Obj => obj::load(self, path)?,
-            Format::Ply => ply::load(self, path)?,
-            Format::Stl => stl::load(self, path)?,
-        });
-        self.models.insert(identity, Arc::clone(&model));
-        Ok(model)
+        self.creased_model(path, None)
     }
 
     /// Like [`Self::model`], with a crease angle for the case that the options have none.
@@ -61,26 +59,52 @@ impl Loader {
         path: &Path,
         angle: Option<f32>,
     ) -> Result<Arc<Model>, LoadError> {
-        let overriding = self.options.crease_angle;
-        self.options.crease_angle = overriding.or(angle);
-        let model = self.model(path);
-        self.options.crease_angle = overriding;
-        model
+        let identity = self.identify_model(path, angle)?;
+        let known = self.models.remove(&identity);
+        let mut outcome = known.unwrap_or_else(|| self.read_model(path, angle));
+        self.warnings.append(&mut outcome.warnings);
+        self.models.entry(identity).or_insert(outcome).model.clone()
     }
 
-    pub fn texture(&mut self, path: &Path) -> Result<Arc<Texture>, LoadError> {
-        let entry = self.textures.entry(self.files.identify(path)?);
-        entry.or_insert_with(|| image::load(&self.files, path).map(Arc::new)).clone()
+    fn identify_model(&self, path: &Path, angle: Option<f32>) -> Result<ModelIdentity, LoadError> {
+        Ok((self.files.identify(path)?, self.options.crease_angle.or(angle).map(f32::to_bits)))
+    }
+
+    /// Has a loader of its own read the model, so that several can be read at once.
+    fn read_model(&self, path: &Path, angle: Option<f32>) -> Outcome {
+        let crease_angle = self.options.crease_angle.or(angle);
+        let options = LoadOptions { crease_angle, ..self.options.clone() };
+        let mut own = Self::sharing(options, Arc::clone(&self.files), Arc::clone(&self.textures));
+        let model = recognise::format(&self.files, path).and_then(|format| match format {
+            Format::Gltf => gltf::load(&mut own, path),
+            Format::Obj => obj::load(&mut own, path),
+            Format::Ply => ply::load(&mut own, path),
+            Format::Stl => stl::load(&mut own, path),
+        });
+        Outcome { model: model.map(Arc::new), warnings: own.warnings }
+    }
+
+    pub fn texture(&self, path: &Path) -> Result<Arc<Texture>, LoadError> {
+        self.textures.get(&self.files, path)
     }
 
     /// Decodes images side by side, so that [`Self::texture`] has them ready.
-    pub fn preload_textures<'a>(&mut self, paths: impl Iterator<Item = &'a Path>) {
-        let new: HashMap<PathBuf, &Path> = paths
-            .filter_map(|path| Some((self.files.identify(path).ok()?, path)))
-            .filter(|(identity, _)| !self.textures.contains_key(identity))
-            .collect();
-        let load = |(identity, path)| (identity, image::load(&self.files, path).map(Arc::new));
-        self.textures.par_extend(new.into_par_iter().map(load));
+    pub fn preload_textures<'a>(&self, paths: impl Iterator<Item = &'a Path>) {
+        let distinct = first_of_each(paths, |path| self.files.identify(path));
+        distinct.par_iter().with_max_len(1).for_each(|(_, path)| _ = self.texture(path));
+    }
+
+    /// Reads models, each with its crease angle, and images side by side. Any fault is reported
+    /// when the file is asked for.
+    pub fn preload(&mut self, models: &[(PathBuf, Option<f32>)], images: &[PathBuf]) {
+        let distinct = first_of_each(models, |(path, angle)| self.identify_model(path, *angle));
+        let jobs = distinct.into_par_iter().with_max_len(1);
+        let read = jobs.map(|(identity, (path, angle))| (identity, self.read_model(path, *angle)));
+        let (outcomes, ()) = rayon::join(
+            || read.collect::<Vec<_>>(),
+            || self.preload_textures(images.iter().map(PathBuf::as_path)),
+        );
+        self.models.extend(outcomes);
     }
 
     /// The path of the file that `naming_file` calls `name`. It need not exist.
@@ -109,6 +133,16 @@ impl Loader {
 
     /// The warnings, and every file that was read or looked for in vain.
     pub fn finish(self) -> (Vec<Warning>, Vec<PathBuf>) {
-        (self.warnings, self.files.into_wanted())
+        (self.warnings, self.files.wanted())
     }
+}
+
+/// The first item of each identity, in order, less those that have none.
+fn first_of_each<T: Copy, I: Clone + Eq + Hash>(
+    items: impl IntoIterator<Item = T>,
+    identify: impl Fn(T) -> Result<I, LoadError>,
+) -> Vec<(I, T)> {
+    let mut seen = HashSet::new();
+    let identified = items.into_iter().filter_map(|item| Some((identify(item).ok()?, item)));
+    identified.filter(|(identity, _)| seen.insert(identity.clone())).collect()
 }

@@ -1,5 +1,6 @@
 //! Files to scenes.
 
+mod allowance;
 mod error;
 mod files;
 mod gltf;
@@ -7,6 +8,7 @@ mod image;
 mod loader;
 mod locate;
 mod model;
+mod number;
 mod obj;
 mod open;
 mod options;
@@ -18,6 +20,7 @@ mod scene_file;
 mod stl;
 mod surface;
 mod text;
+mod textures;
 mod words;
 
 pub use error::{LoadError, LoadErrorKind, Warning};

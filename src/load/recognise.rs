@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::files::{Files, OpenFile};
 use super::model::Format;
-use super::{LoadError, LoadErrorKind, gltf, ply, stl, text, words};
+use super::{LoadError, LoadErrorKind, gltf, number, ply, stl, text};
 
 const EXPORT: &str = "export it as glTF (.glb) or OBJ, for example with Blender";
 const TESSELLATE: &str = "export it as STL or glTF (.glb) from a CAD program, such as FreeCAD";
@@ -92,7 +92,7 @@ fn by_content(OpenFile { start, size, .. }: &OpenFile) -> Option<Format> {
 }
 
 fn is_obj_vertex(line: &str) -> bool {
-    let is_number = |word: &&str| words::number(word.as_bytes()).is_ok();
+    let is_number = |word: &&str| number::parse(word.as_bytes()).is_ok();
     line.strip_prefix("v ")
         .is_some_and(|rest| rest.split_whitespace().take_while(is_number).count() >= 3)
 }

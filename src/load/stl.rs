@@ -9,7 +9,7 @@ use glam::{DVec3, Vec3};
 use super::polygon::Triangulator;
 use super::surface::{self, MAX_CORNERS, MAX_FILE_BYTES, Surface};
 use super::words::{self, Words};
-use super::{LoadError, Loader, Model, Warning, text};
+use super::{LoadError, Loader, Model, Warning, number, text};
 use crate::scene::MeshData;
 
 /// Lower than for other formats, so that the 45-degree chamfers of machined parts stay crisp.
@@ -97,10 +97,12 @@ fn read_ascii(text: &[u8], loader: &mut Loader, path: &Path) -> Result<Surface, 
         let cause = "ends without `endsolid`, so it may be cut short";
         loader.warn(Warning::new(path, cause).at_line(words.line));
     }
-    let origin = surface::local_origin(solids.corners.iter().copied());
+    let origin =
+        surface::local_origin(solids.corners.iter(), solids.corners.len(), |&corner| corner);
     let local =
         |triangle: &[u32; 3]| triangle.map(|i| (solids.corners[i as usize] - origin).as_vec3());
-    Ok(Surface::plain(share_vertices(solids.triangles.iter().map(local)), origin))
+    let surface = Surface::plain(share_vertices(solids.triangles.iter().map(local)), origin);
+    Ok(Surface { has_approximated: solids.triangulator.has_approximated, ..surface })
 }
 
 /// The facets of all solids of an ASCII file.
@@ -108,12 +110,13 @@ fn read_ascii(text: &[u8], loader: &mut Loader, path: &Path) -> Result<Surface, 
 struct Solids {
     corners: Vec<DVec3>,
     triangles: Vec<[u32; 3]>,
+    triangulator: Triangulator,
     is_open: bool,
 }
 
 impl Solids {
     fn read(&mut self, words: &mut Words) -> Result<(), String> {
-        let (mut facet, mut triangulator) = (Vec::new(), Triangulator::default());
+        let mut facet = Vec::new();
         while let Some(word) = words.next() {
             let is = |keyword: &str| word.eq_ignore_ascii_case(keyword.as_bytes());
             if is("vertex") {
@@ -124,7 +127,7 @@ impl Solids {
                 if matches!(count, 1 | 2) || count > MAX_CORNERS {
                     return Err(format!("a facet needs 3 to {MAX_CORNERS} vertices, not {count}"));
                 }
-                triangulator.triangulate(&facet, &self.corners, &mut self.triangles);
+                self.triangulator.triangulate(&facet, &self.corners, &mut self.triangles);
                 facet.clear();
                 self.is_open = !is("end");
             } else if is("endsolid") || starts_with(word, "solid") {
@@ -133,7 +136,7 @@ impl Solids {
             } else if is("normal") || is("color") || word.starts_with(b"#") {
                 skip_remark(words);
             } else if !(is("outer") || is("loop") || is("outerloop") || word.is_empty()) {
-                return Err(format!("{} is not a keyword of STL", words::shown(word)));
+                return Err(format!("{} is not a keyword of STL", text::quoted(word)));
             }
         }
         if facet.is_empty() { Ok(()) } else { Err("ends within a facet; it is cut short".into()) }
@@ -145,8 +148,8 @@ fn starts_with(word: &[u8], start: &str) -> bool {
 }
 
 fn point(words: &mut Words) -> Result<DVec3, String> {
-    let mut number = || words::number(words.next().ok_or("ends within a vertex; it is cut short")?);
-    Ok(DVec3::new(number()?, number()?, number()?))
+    let mut next = || number::parse(words.next().ok_or("ends within a vertex; it is cut short")?);
+    Ok(DVec3::new(next()?, next()?, next()?))
 }
 
 /// Skips a name or a normal: up to the end of the line, or to a loop that starts on that line.

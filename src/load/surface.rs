@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DVec3};
 
-use super::{LoadError, LoadErrorKind, Loader, Model, Warning};
+use super::{LoadError, LoadErrorKind, Loader, Model, Warning, polygon};
 use crate::scene::normals::{self, Smoothing};
 use crate::scene::{Material, Mesh, MeshData, Part, Scene};
 
@@ -19,11 +19,13 @@ pub(super) struct Surface {
     pub materials: Vec<Option<Arc<Material>>>,
     /// The point that positions are measured from.
     pub origin: DVec3,
+    /// Whether the triangulator simplified a face.
+    pub has_approximated: bool,
 }
 
 impl Surface {
     pub fn plain(mesh: MeshData, origin: DVec3) -> Self {
-        Self { meshes: vec![mesh], materials: Vec::new(), origin }
+        Self { meshes: vec![mesh], materials: Vec::new(), origin, has_approximated: false }
     }
 
     /// Generates missing normals, by `crease_angle` unless the options have their own.
@@ -46,6 +48,10 @@ impl Surface {
             let cause =
                 format!("leaving out {} of {count} triangles for {broken}", count - drawable);
             loader.warn(Warning::new(path, cause));
+        }
+
+        if self.has_approximated {
+            loader.warn(polygon::approximation_warning(path));
         }
 
         let crease_angle = loader.options.crease_angle.unwrap_or(crease_angle);
@@ -74,13 +80,20 @@ pub(super) fn check_triangle_count(count: u64, path: &Path) -> Result<(), LoadEr
     Err(LoadError::new(LoadErrorKind::TooLarge, path, cause))
 }
 
-/// A point among the corners if they are far from the origin for their spread, and else the origin.
-pub(super) fn local_origin(corners: impl ExactSizeIterator<Item = DVec3>) -> DVec3 {
+/// The point to measure positions from, so that they keep their detail in `f32`: one among the
+/// `count` corners if they are far from the origin for their spread, and else the origin.
+pub(super) fn local_origin<C>(
+    corners: impl Iterator<Item = C>,
+    count: usize,
+    position: impl Fn(C) -> DVec3,
+) -> DVec3 {
     const SAMPLES: usize = 64;
+    /// A model that is this many times its own size from the origin would lose four bits.
     const FAR: f64 = 16.0;
-    // A step that is no multiple of 3 visits each corner of a triangle in turn.
-    let step = corners.len() / (3 * SAMPLES) * 3 + 1;
-    let samples: Vec<_> = corners.step_by(step).filter(|corner| corner.is_finite()).collect();
+    // A step that is prime to 6 visits each corner of triangles and quads in turn.
+    let step = count / (6 * SAMPLES) * 6 + 1;
+    let samples: Vec<_> = corners.step_by(step).map(position).filter(|p| p.is_finite()).collect();
+    // Medians, so that a few stray vertices have no say.
     let median = |mut values: Vec<f64>| {
         values.sort_by(f64::total_cmp);
         values.get(values.len() / 2).copied().unwrap_or_default()

@@ -61,3 +61,13 @@ pub(super) fn decode_line(bytes: &[u8]) -> Cow<'_, str> {
     str::from_utf8(bytes)
         .map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::Borrowed)
 }
+
+/// A piece of a file, short enough for a message.
+pub(super) fn quoted(text: &[u8]) -> String {
+    const MAX_CHARS: usize = 60;
+    let text = decode_line(text);
+    match text.char_indices().nth(MAX_CHARS) {
+        Some((end, _)) => format!("`{}...`", &text[..end]),
+        None => format!("`{text}`"),
+    }
+}

@@ -1,6 +1,6 @@
 //! The text of STL and PLY files: words and numbers, on counted lines.
 
-use super::text::{self, BOM, WideEncoding, decode_line};
+use super::text::{self, BOM, WideEncoding};
 
 /// A position in text. Lines end in LF, CRLF or CR.
 #[derive(Clone)]
@@ -56,19 +56,4 @@ impl<'a> Iterator for Words<'a> {
 /// Text in an encoding that has one byte for each ASCII character.
 pub(super) fn narrow(bytes: Vec<u8>) -> Vec<u8> {
     if WideEncoding::detect(&bytes).is_some() { text::decode(&bytes).into_bytes() } else { bytes }
-}
-
-/// A number with a decimal point or comma. MSVC's `1.#QNAN` and `-nan(ind)` are NaN.
-pub(super) fn number(word: &[u8]) -> Result<f64, String> {
-    let respelt = |text: &str| {
-        let text = text.to_ascii_lowercase().replace(',', ".").replace('d', "e");
-        if text.contains("1.#") || text.contains("nan(") { Ok(f64::NAN) } else { text.parse() }
-    };
-    let text = str::from_utf8(word).unwrap_or_default();
-    text.parse().or_else(|_| respelt(text)).map_err(|_| format!("{} is not a number", shown(word)))
-}
-
-/// The start of a word, for a message.
-pub(super) fn shown(word: &[u8]) -> String {
-    format!("`{:.40}`", decode_line(word))
 }

@@ -3,11 +3,13 @@
 use std::io::Cursor;
 use std::sync::Arc;
 
-use halfway::glam::{Vec2, Vec3};
-use halfway::scene::{AlphaMode, Filter, Material, Shading, TextureMap, Wrap};
+use halfway::Renderer;
+use halfway::glam::{DVec3, Vec2, Vec3};
+use halfway::scene::{AlphaMode, Filter, Light, LightKind, Material, Shading, TextureMap, Wrap};
 use image::{ImageFormat, RgbaImage};
 use serde_json::{Value, json};
 
+use crate::folder::picture;
 use crate::gltf_file::Gltf;
 
 /// A triangle with this material, and a texture for each row of texels.
@@ -121,5 +123,62 @@ fn a_lost_texture_is_a_warning_and_leaves_a_plain_surface() {
         assert!(warnings.len() == 1 && warnings[0].message().contains(cause), "{warnings:?}");
         let material = material_of(&file);
         assert_eq!((material.diffuse, material.emissive), (Some(Vec3::ONE), Vec3::ZERO));
+    }
+}
+
+#[test]
+fn a_webp_source_wins_over_its_fallback() {
+    let mut file = painted(json!({"emissiveTexture": {"index": 0}}), &[&[[9; 4]]]);
+    let view = file.view(&picture(ImageFormat::WebP));
+    let source = file.push("images", json!({"bufferView": view, "mimeType": "image/webp"}));
+    file.json["textures"][0]["extensions"] = json!({"EXT_texture_webp": {"source": source}});
+    file.json["extensionsRequired"] = json!(["EXT_texture_webp"]);
+    assert_eq!(pixels(&material_of(&file).emissive_map)[20..], [200, 200, 50, 255]);
+}
+
+#[test]
+fn specular_and_glossiness_maps_match_the_same_factors() {
+    let of = |older: Value, rows: &[&[[u8; 4]]]| {
+        let material = json!({"extensions": {"KHR_materials_pbrSpecularGlossiness": older}});
+        material_of(&painted(material, rows))
+    };
+    let maps = json!({"diffuseTexture": {"index": 0}, "specularGlossinessTexture": {"index": 1}});
+    let mapped = of(maps, &[&[[0, 0, 255, 255]], &[[188, 0, 0, 102]]]);
+    // The colour is sRGB, in which 188 is a half, and the glossiness in alpha is linear.
+    let factors = json!({"diffuseFactor": [0, 0, 1, 1], "specularFactor": [0.503, 0, 0], "glossinessFactor": 0.4});
+    let plain = of(factors, &[]);
+    let texel = |map| Vec3::from_array(std::array::from_fn(|i| f32::from(pixels(map)[i]) / 255.0));
+    assert!(
+        plain.specular.x > 0.1 && texel(&mapped.specular_map).abs_diff_eq(plain.specular, 0.01)
+    );
+    let diffuse = texel(&mapped.diffuse_map).map(|value| ((value + 0.055) / 1.055).powf(2.4));
+    assert!(diffuse.abs_diff_eq(plain.diffuse.unwrap(), 0.01), "{diffuse}");
+    let exponent = mapped.shininess.powf(texel(&mapped.shininess_map).x);
+    assert!((exponent / plain.shininess - 1.0).abs() < 0.02, "{exponent}");
+}
+
+#[test]
+fn a_normal_map_follows_the_files_own_tangents() {
+    // The map leans every normal by 45 degrees, towards the tangent or towards the bitangent.
+    let (along, across) = ([218, 128, 218, 255], [128, 218, 218, 255]);
+    let is_lit = |texel, tangent: [f32; 4], from: DVec3| {
+        let pbr = json!({"metallicFactor": 0});
+        let material = json!({"normalTexture": {"index": 0}, "pbrMetallicRoughness": pbr});
+        let mut file = painted(material, &[&[texel]]);
+        file.attribute("NORMAL", &[[0.0, 0.0, 1.0]; 3]);
+        file.attribute("TANGENT", &[tangent; 3]);
+        let mut scene = file.open().unwrap().scene;
+        let direction = -(from + 0.2 * DVec3::Z);
+        scene.lights = Some(vec![Light::new(LightKind::Directional { direction })]);
+        (scene.image.width, scene.image.height, scene.ambient) = (32, 32, Vec3::ZERO);
+        let frame = Renderer::new().render(&scene).unwrap();
+        frame.pixels().chunks(4).any(|pixel| pixel[0] > 200)
+    };
+    for (texel, tangent, lean) in [
+        (along, [0.0, 1.0, 0.0, 1.0], DVec3::Y),
+        (across, [0.0, 1.0, 0.0, 1.0], DVec3::NEG_X),
+        (across, [0.0, 1.0, 0.0, -1.0], DVec3::X),
+    ] {
+        assert!(is_lit(texel, tangent, lean) && !is_lit(texel, tangent, -lean), "{tangent:?}");
     }
 }

@@ -163,3 +163,30 @@ proptest! {
         assert_error_or_valid(file.open());
     }
 }
+
+#[test]
+fn json_that_would_swell_in_memory_is_refused() {
+    let json = format!(
+        r#"{{"asset":{{"version":"2.0"}},"extras":[{}0]}}"#,
+        r#"{"":0},"#.repeat(3_000_000)
+    );
+    let error = open_in(&Folder::new(), json).unwrap_err();
+    assert!(error.kind() == TooLarge && error.message().contains("once parsed"), "{error}");
+}
+
+#[test]
+fn a_glb_may_lack_its_padding() {
+    let file = Gltf::triangle();
+    for (spaces, is_padded) in (0..4).flat_map(|spaces| [(spaces, false), (spaces, true)]) {
+        let mut json = (file.json.to_string() + &" ".repeat(spaces)).into_bytes();
+        let length = |chunk: &[u8]| (chunk.len() as u32).to_le_bytes();
+        let stated = length(&json);
+        if is_padded {
+            json.resize(json.len().next_multiple_of(4), 0);
+        }
+        let chunks = [&stated, &b"JSON"[..], &json, &length(&file.binary), b"BIN\0", &file.binary];
+        let glb = [&b"glTF\x02\0\0\0\0\0\0\0"[..], &chunks.concat()].concat();
+        let loaded = open_in(&Folder::new(), glb).unwrap();
+        assert_eq!(triangles(&loaded), triangles(&file.open().unwrap()));
+    }
+}

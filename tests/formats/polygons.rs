@@ -6,7 +6,7 @@ use halfway::glam::DVec2;
 use halfway::load::Loaded;
 use proptest::prelude::*;
 
-use crate::folder::{area, open, triangles};
+use crate::folder::{area, open, open_as, triangles};
 
 fn face(outline: &[DVec2]) -> Loaded {
     let vertices: String = outline.iter().map(|p| format!("v {} {} 0\n", p.x, p.y)).collect();
@@ -75,6 +75,28 @@ fn a_large_face_that_crosses_itself_is_simplified_with_a_warning() {
     let scatter = |i: u64| DVec2::new((i * i % 9973) as f64, (i * i * i % 9967) as f64);
     let tangle = face(&(0..100_000).map(scatter).collect::<Vec<_>>());
     assert!(tangle.warnings[0].to_string().contains("crosses itself"));
+}
+
+#[test]
+fn stl_and_ply_warn_of_a_simplified_face_too() {
+    let mut outline = star(2000, |i| 2.0 + (f64::from(i) * TAU / 200.0).cos());
+    outline.swap(51, 54);
+    let lines = |start: &str| -> String {
+        outline.iter().map(|p| format!("{start}{} {} 0\n", p.x, p.y)).collect()
+    };
+    let stl =
+        format!("solid\nfacet\nouter loop\n{}endloop\nendfacet\nendsolid\n", lines("vertex "));
+    let indices: String = (0..2000).map(|i| format!(" {i}")).collect();
+    let ply = format!(
+        "ply\nformat ascii 1.0\nelement vertex 2000\nproperty float x\nproperty float y\n\
+         property float z\nelement face 1\nproperty list int int vertex_indices\nend_header\n\
+         {}2000{indices}\n",
+        lines("")
+    );
+    for (name, text) in [("m.stl", stl), ("m.ply", ply)] {
+        let warnings = open_as(name, text).unwrap().warnings;
+        assert!(warnings.len() == 1 && warnings[0].message().contains("crosses itself"), "{name}");
+    }
 }
 
 proptest! {

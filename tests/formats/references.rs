@@ -1,6 +1,8 @@
 //! Finding, confining and decoding the files that a model names.
 
-use halfway::load::{LoadErrorKind, LoadOptions};
+use std::sync::Arc;
+
+use halfway::load::{self, LoadErrorKind, LoadOptions};
 use image::ImageFormat;
 
 use crate::folder::{Folder, TRIANGLE, picture};
@@ -101,4 +103,40 @@ fn nothing_outside_the_root_is_read() {
         std::os::unix::fs::symlink(outside.path("secret.png"), folder.path("link.png")).unwrap();
         assert_eq!(open(&folder), Err(LoadErrorKind::OutsideRoot));
     }
+}
+
+#[test]
+fn the_images_of_all_models_share_one_budget() {
+    // The header of a grey 16384x16384 TGA, without its texels.
+    let header = [0, 0, 3, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 64, 0, 64, 8, 0];
+    let open = |count: usize| {
+        let (folder, mut scene) = (Folder::new(), String::new());
+        for i in 0..count {
+            folder.write(&format!("{i}.obj"), format!("mtllib {i}.mtl\nusemtl m\n{TRIANGLE}"));
+            folder.write(&format!("{i}.mtl"), format!("newmtl m\nmap_Kd {i}.tga"));
+            folder.write(&format!("{i}.tga"), header);
+            scene += &format!("[[objects]]\nmesh = '{i}.obj'\n");
+        }
+        load::open(folder.write("s.toml", scene).path("s.toml"), &LoadOptions::default())
+    };
+    let warnings = open(8).unwrap().warnings;
+    assert_eq!(warnings.len(), 8);
+    for (i, warning) in warnings.iter().enumerate() {
+        assert!(warning.message().contains(&format!("{i}.tga: cannot be decoded")), "{warning}");
+    }
+    let error = open(9).unwrap_err();
+    assert_eq!(error.kind(), LoadErrorKind::TooLarge);
+    assert!(error.to_string().contains("texels of all images"), "{error}");
+}
+
+#[test]
+fn models_that_load_side_by_side_share_their_images() {
+    let folder = Folder::with_material("map_Kd a.png");
+    folder.write("a.png", picture(ImageFormat::Png));
+    let scene = (0..8).map(|i| format!("[[objects]]\nmesh = 'model.obj'\ncrease_angle = {i}\n"));
+    folder.write("s.toml", scene.collect::<String>());
+    let objects = load::open(folder.path("s.toml"), &LoadOptions::default()).unwrap().scene.objects;
+    let materials = objects.iter().map(|object| object.parts[0].material.as_ref().unwrap());
+    let textures: Vec<_> = materials.map(|it| &it.diffuse_map.as_ref().unwrap().texture).collect();
+    assert!(textures.len() == 8 && textures.iter().all(|it| Arc::ptr_eq(it, textures[0])));
 }

@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 
 use super::buffers::Buffers;
-use super::fault::{Allowance, Fault, Result, check_limit, entry};
+use super::fault::{Fault, Result, check_limit, entry};
 use super::schema::{self, Document, SparseArray};
+use crate::load::allowance::Allowance;
 
 /// The most elements of an accessor that has no bytes to answer for its count.
 const MAX_UNBACKED: u64 = 1 << 24;

@@ -9,6 +9,7 @@ use super::schema::Document;
 use crate::load::{LoadError, text};
 
 const MAX_JSON_BYTES: u64 = 1 << 30;
+const MAX_TREE_BYTES: u64 = 2 << 30;
 const GLB_HEADER_BYTES: usize = 12;
 const EXTENSIONS: [&str; 8] = [
     "EXT_mesh_gpu_instancing",
@@ -83,6 +84,7 @@ fn word(bytes: &[u8], at: usize) -> Option<u32> {
 
 fn document(json: &[u8], path: &Path, notes: &Notes) -> Result<Document> {
     check_limit(json.len() as u64, MAX_JSON_BYTES, "bytes of JSON")?;
+    check_limit(tree_bytes(json), MAX_TREE_BYTES, "bytes of JSON, once parsed,")?;
     let text = text::decode(json);
     let mut value: Value =
         serde_json::from_str(text.trim_end_matches(['\0', ' ', '\n'])).map_err(|e| {
@@ -108,6 +110,14 @@ fn document(json: &[u8], path: &Path, notes: &Notes) -> Result<Document> {
         notes.add(format!("its lights ({LIGHTS}) are not used"));
     }
     Ok(document)
+}
+
+/// About how much memory the values take as a tree: up to a hundred times their text. Marks within
+/// strings count too, but base64, which is what makes files large, has none.
+fn tree_bytes(json: &[u8]) -> u64 {
+    // An object takes a B-tree node of 11 members, a member its key, and a list room for 4 values.
+    let costs = [(b'{', 640), (b':', 64), (b'[', 128), (b',', 64)];
+    costs.iter().map(|&(mark, bytes)| bytes * memchr::memchr_iter(mark, json).count() as u64).sum()
 }
 
 pub fn unsupported_extension(name: &str) -> Fault {

@@ -3,9 +3,9 @@
 use std::collections::BTreeSet;
 use std::fmt::Display;
 use std::path::Path;
-use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, PoisonError};
 
+use crate::load::allowance::Overdrawn;
 use crate::load::{LoadError, LoadErrorKind};
 
 pub type Result<T, E = Fault> = std::result::Result<T, E>;
@@ -65,6 +65,12 @@ impl From<LoadError> for Fault {
     }
 }
 
+impl From<Overdrawn> for Fault {
+    fn from(overdrawn: Overdrawn) -> Self {
+        Self::Here(LoadErrorKind::TooLarge, overdrawn.to_string())
+    }
+}
+
 /// Follows an index into one of the document's lists.
 pub fn entry<'a, T>(list: &'a [T], name: &str, index: usize) -> Result<&'a T> {
     let count = list.len();
@@ -77,24 +83,6 @@ pub fn check_limit(count: u64, limit: u64, what: &str) -> Result<()> {
         return Ok(());
     }
     Err(Fault::Here(LoadErrorKind::TooLarge, format!("has more {what} than the limit, {limit}")))
-}
-
-/// A limit on a sum. A small file can refer to the same bytes any number of times.
-pub struct Allowance {
-    spent: AtomicU64,
-    limit: u64,
-    what: &'static str,
-}
-
-impl Allowance {
-    pub fn new(limit: u64, what: &'static str) -> Self {
-        Self { spent: AtomicU64::new(0), limit, what }
-    }
-
-    pub fn spend(&self, amount: usize) -> Result<()> {
-        let before = self.spent.fetch_add(amount as u64, Ordering::Relaxed);
-        check_limit(before.saturating_add(amount as u64), self.limit, self.what)
-    }
 }
 
 /// Warnings, each once and in an order that does not depend on the threads.

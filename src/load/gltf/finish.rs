@@ -5,7 +5,8 @@ use std::sync::{Arc, LazyLock};
 use glam::{Vec3, Vec4};
 use rayon::prelude::*;
 
-use super::fault::{Allowance, Fault, Result};
+use super::fault::{Fault, Result};
+use crate::load::allowance::Allowance;
 use crate::scene::{Color, Gamma, Texture, TextureMap};
 
 /// Lights have no size, so a sharper highlight is a mere speck, and polished metal looks matt.

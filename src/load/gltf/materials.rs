@@ -44,7 +44,7 @@ pub fn load(
     let drafts: Vec<_> = sources.values().map(|source| Draft::new(source, &textures)).collect();
     let recipes: HashMap<_, _> =
         drafts.iter().filter_map(Draft::recipe).map(|recipe| (recipe.key(), recipe)).collect();
-    let bake = |(key, recipe): (_, Recipe)| Ok((key, recipe.bake(&textures.allowance)?));
+    let bake = |(key, recipe): (_, Recipe)| Ok((key, recipe.bake(&loader.textures.texels)?));
     let baked = recipes.into_par_iter().map(bake).collect::<Result<HashMap<_, _>>>()?;
     let materials = drafts.into_iter().map(|draft| {
         let maps = draft.recipe().map(|recipe| &baked[&recipe.key()]);

@@ -8,13 +8,11 @@ use glam::{Affine2, Vec2};
 use rayon::prelude::*;
 
 use super::buffers::Buffers;
-use super::fault::{Allowance, Fault, Notes, Result, entry};
+use super::fault::{Fault, Notes, Result, entry};
 use super::schema::{self, Document, TextureUse};
 use super::uri::{self, Target};
 use crate::load::{Loader, image};
 use crate::scene::{Filter, Texture, TextureMap, Wrap};
-
-const MAX_TEXELS: u64 = 1 << 31;
 
 // OpenGL's numbers.
 const NEAREST: u32 = 9728;
@@ -26,8 +24,6 @@ pub struct Textures<'a> {
     document: &'a Document,
     /// By image; without those that could not be decoded.
     images: HashMap<usize, Arc<Texture>>,
-    /// For the texels of embedded images and of baked maps.
-    pub allowance: Allowance,
 }
 
 /// An image after the first, parallel pass.
@@ -58,12 +54,9 @@ impl<'a> Textures<'a> {
             }
         }
 
-        let allowance = Allowance::new(MAX_TEXELS, "texels");
         let decode = |bytes: &[u8]| {
-            allowance.spend(0)?;
-            let texture = image::decode(bytes, path)
+            let texture = image::decode(bytes, path, &loader.textures.texels)
                 .map_err(|error| Fault::Here(error.kind(), error.message().into()))?;
-            allowance.spend(texture.pixels().len() / 4)?;
             Ok(Found::Decoded(Arc::new(texture)))
         };
         let find = |image: &schema::Image| match (image.buffer_view, &image.uri) {
@@ -91,7 +84,7 @@ impl<'a> Textures<'a> {
                 Err(fault) => do_without(fault.within(format_args!("images[{i}]")))?,
             }
         }
-        Ok(Self { document, images, allowance })
+        Ok(Self { document, images })
     }
 
     pub fn map(&self, used: Option<&TextureUse>) -> Option<TextureMap> {

@@ -1,6 +1,7 @@
 //! The corners of an `f` statement.
 
-use super::syntax::{self, quoted};
+use super::syntax;
+use crate::load::text::quoted;
 
 /// An index into the positions, UVs and normals, counted from 1; 0 where there is none.
 pub(super) type Corner = [i32; 3];

@@ -7,9 +7,10 @@ use std::sync::Arc;
 use super::map::{Maps, Role};
 use super::mtl::{self, Definition};
 use super::scan::Note;
-use super::syntax::{quoted, uncommented};
+use super::syntax::uncommented;
 use super::textures::Conversions;
 use crate::load::locate::{self, loosely};
+use crate::load::text::quoted;
 use crate::load::{LoadError, Loader, Warning, image};
 use crate::scene::{AlphaMode, Material, Texture, TextureMap};
 

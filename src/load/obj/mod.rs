@@ -24,7 +24,7 @@ use std::path::Path;
 
 use glam::{DAffine3, DVec3};
 
-use super::{LoadError, Loader, Model, Warning};
+use super::{LoadError, Loader, Model, Warning, polygon};
 use crate::scene::{Mesh, Part};
 use source::Source;
 
@@ -49,8 +49,7 @@ pub(super) fn load(loader: &mut Loader, path: &Path) -> Result<Model, LoadError>
     );
     let (meshes, is_simplified) = meshes?;
     if is_simplified {
-        let cause = "the outline of a large face crosses itself; drawing it simplified";
-        loader.warn(Warning::new(path, cause));
+        loader.warn(polygon::approximation_warning(path));
     }
     if meshes.iter().all(|mesh| mesh.clusters().clusters.is_empty()) {
         return Err(LoadError::invalid(

@@ -6,8 +6,9 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use super::map::{MapStatement, Maps, Role};
-use super::syntax::{self, Statements, quoted};
+use super::syntax::{self, Statements};
 use crate::load::error::printable;
+use crate::load::text::quoted;
 use crate::load::{LoadError, Loader, Warning};
 use crate::scene::{Color, Material, Shading, TextureMap};
 

@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::corner::{self, Corner};
-use super::syntax::{self, Statements, quoted};
+use super::syntax::{self, Statements};
+use crate::load::text::quoted;
 use crate::scene::normals::Smoothing;
 
 /// The keywords of the three lists that a corner indexes.
@@ -45,7 +46,7 @@ impl CleanLines {
         self.text.extend_from_slice(LISTS[list].as_bytes());
         for word in words {
             self.text.push(b' ');
-            self.text.extend_from_slice(&syntax::number(word)?);
+            self.text.extend_from_slice(&syntax::clean_number(word)?);
         }
         self.ends.push(self.text.len() as u32);
         Ok(())

@@ -12,12 +12,7 @@ use super::scan::{Change, LISTS, Note, POSITIONS, Scan};
 use super::syntax;
 use crate::load::files::OpenFile;
 use crate::load::text::{self, WideEncoding};
-use crate::load::{LoadError, LoadErrorKind};
-
-/// How many vertices are looked at to tell where a model lies.
-const PROBES: usize = 64;
-/// A model that is this many times its own size from the origin would lose four bits in `f32`.
-const FAR: f64 = 16.0;
+use crate::load::{LoadError, LoadErrorKind, surface};
 
 pub(super) struct Source {
     /// Every index of their corners is positive and in range, or 0 for none.
@@ -112,19 +107,13 @@ impl Source {
 
     /// The point to measure positions from, so that they keep their detail in `f32`.
     pub fn origin(&self) -> DVec3 {
-        let count: usize = self.scans.iter().map(|scan| scan.corners.len()).sum();
+        let count = self.scans.iter().map(|scan| scan.corners.len()).sum();
         let corners = self.scans.iter().flat_map(|scan| &scan.corners);
-        let probes: Vec<_> = corners.step_by((count / PROBES) | 1).collect();
-        // Quartiles, so that a few stray vertices have no say.
-        let [x, y, z] = [1, 2, 3].map(|word| {
-            let lines = probes.iter().map(|corner| self.line(POSITIONS, corner[POSITIONS]));
-            let values = lines.filter_map(|line| syntax::value(syntax::values(line).nth(word)?));
-            let mut values: Vec<f64> = values.filter(|value| value.is_finite()).collect();
-            values.sort_by(f64::total_cmp);
-            [1, 2, 3].map(|quarter| values.get(values.len() * quarter / 4).copied().unwrap_or(0.0))
-        });
-        let [low, median, high] = [0, 1, 2].map(|i| DVec3::new(x[i], y[i], z[i]));
-        if median.length() > FAR * low.distance(high) { median } else { DVec3::ZERO }
+        surface::local_origin(corners, count, |corner| {
+            let words = syntax::values(self.line(POSITIONS, corner[POSITIONS])).skip(1);
+            let mut values = words.filter_map(syntax::value);
+            std::array::from_fn(|_| values.next().unwrap_or(f64::NAN)).into()
+        })
     }
 }
 

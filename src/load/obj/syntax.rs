@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use crate::load::number;
 use crate::load::text::{BOM, decode_line};
 
 /// The statements that end in a name.
@@ -118,46 +119,33 @@ pub(super) fn uncommented(name: &str) -> &str {
     name.split_once('#').map_or(name, |(name, _)| name.trim_end())
 }
 
-/// A number spelt so that tobj reads it; every kind of infinity and NaN becomes `nan`.
-#[inline]
-pub(super) fn number(word: &[u8]) -> Result<Cow<'_, [u8]>, String> {
-    let digits_end = |text: &[u8]| text.iter().take_while(|byte| byte.is_ascii_digit()).count();
-    let unsigned = word.strip_prefix(b"-").unwrap_or(word);
-    let is_plain = match unsigned.split_at(digits_end(unsigned)) {
-        ([_, ..], []) => true,
-        ([_, ..], [b'.', fraction @ ..]) => digits_end(fraction) == fraction.len(),
-        _ => false,
-    };
-    if is_plain { Ok(word.into()) } else { respelt(word).map(Cow::Owned) }
-}
-
-fn respelt(word: &[u8]) -> Result<Vec<u8>, String> {
-    let written = decode_line(word);
-    let text = written.to_lowercase().replace('\u{2212}', "-");
-    let text = text.trim_end_matches([',', ';']).replace(',', ".");
-    let unsigned = text.trim_start_matches(['+', '-']);
-    if ["nan", "inf", "1.#"].iter().any(|start| unsigned.starts_with(start)) {
-        return Ok(b"nan".into());
-    }
-    // Fortran's exponent is a D.
-    let text = text.replace('d', "e");
-    match text.parse::<f64>() {
-        Ok(_) => Ok(text.into_bytes()),
-        Err(_) => Err(format!("{} is not a number", quoted(word))),
-    }
-}
-
 /// The value of a number in any spelling.
 pub(super) fn value(word: &[u8]) -> Option<f64> {
-    str::from_utf8(&number(word).ok()?).ok()?.parse().ok()
+    number::parse(word).ok()
 }
 
-/// A piece of a file, short enough for a message.
-pub(super) fn quoted(text: &[u8]) -> String {
-    const MAX_CHARS: usize = 60;
-    let text = decode_line(text);
-    match text.char_indices().nth(MAX_CHARS) {
-        Some((end, _)) => format!("`{}...`", &text[..end]),
-        None => format!("`{text}`"),
+/// What follows the number at the start of `text`, if that is written the usual way.
+#[inline]
+pub(super) fn after_plain_number(text: &[u8]) -> Option<&[u8]> {
+    fn after_digits(text: &[u8]) -> Option<&[u8]> {
+        let count = text.iter().take_while(|byte| byte.is_ascii_digit()).count();
+        (count > 0).then(|| &text[count..])
+    }
+    let mut rest = after_digits(text.strip_prefix(b"-").unwrap_or(text))?;
+    if let [b'.', fraction @ ..] = rest {
+        rest = after_digits(fraction)?;
+    }
+    match rest {
+        [b'e' | b'E', b'+' | b'-', exponent @ ..] => after_digits(exponent),
+        _ => Some(rest),
+    }
+}
+
+/// A number spelt so that tobj reads it.
+#[inline]
+pub(super) fn clean_number(word: &[u8]) -> Result<Cow<'_, [u8]>, String> {
+    match after_plain_number(word) {
+        Some([]) => Ok(word.into()),
+        _ => Ok(format!("{:e}", number::parse(word)?).into_bytes().into()),
     }
 }

@@ -5,7 +5,7 @@ use glam::{DVec3, Vec2, Vec3, Vec4};
 use super::header::{Element, Header, Property};
 use super::values::{Kind, Scalar, Values};
 use crate::load::surface::MAX_CORNERS;
-use crate::load::words::shown;
+use crate::load::text::quoted;
 use crate::scene::{Gamma, Scene};
 
 /// Each attribute is empty, or has an entry for every vertex, face or corner.
@@ -211,7 +211,7 @@ fn each_record(
     let mut record = Record { scalars: vec![0.0; width], lists: vec![Vec::new(); width] };
     for number in 1..=element.count {
         record.read(element, values).and_then(|()| take(&record)).map_err(|cause| {
-            format!("in {} {number} of {}: {cause}", shown(element.name.as_bytes()), element.count)
+            format!("in {} {number} of {}: {cause}", quoted(element.name.as_bytes()), element.count)
         })?;
         values.end_record();
     }

@@ -4,7 +4,8 @@ use std::path::Path;
 
 use super::values::{Encoding, Scalar};
 use crate::load::text::decode_line;
-use crate::load::words::{Words, shown};
+use crate::load::text::quoted;
+use crate::load::words::Words;
 use crate::load::{LoadError, LoadErrorKind, surface};
 
 const MAX_TEXTURES: usize = 4096;
@@ -78,7 +79,7 @@ impl Header {
             let least = |it: &Property| self.encoding.least_bytes(it.length.unwrap_or(it.scalar));
             let needed = count.saturating_mul(properties.iter().map(least).sum());
             room = room.checked_sub(needed).ok_or_else(|| {
-                let name = shown(name.as_bytes());
+                let name = quoted(name.as_bytes());
                 let cause = format!(
                     "declares {count} of {name}, more than its {body_bytes} bytes of data can hold; \
                      it may be cut short"
@@ -107,7 +108,7 @@ impl Element {
         let name = lowercase(words, "a name")?;
         let count = lowercase(words, "a count")?;
         let count =
-            count.parse().map_err(|_| format!("{} is not a count", shown(count.as_bytes())))?;
+            count.parse().map_err(|_| format!("{} is not a count", quoted(count.as_bytes())))?;
         Ok(Self { name, count, properties: Vec::new(), line: words.line })
     }
 }

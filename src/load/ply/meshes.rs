@@ -11,7 +11,9 @@ use crate::scene::{Material, MeshData};
 
 /// `materials` has an entry for each texture that the file names.
 pub(super) fn surface(mut body: Body, materials: Vec<Option<Arc<Material>>>) -> Surface {
-    let origin = surface::local_origin(body.corners.iter().map(|&i| body.positions[i as usize]));
+    let origin = surface::local_origin(body.corners.iter(), body.corners.len(), |&i| {
+        body.positions[i as usize]
+    });
     // Of two sets of colours, one that is the same everywhere is a placeholder.
     if !body.face_colors.is_empty() && body.colors.array_windows().all(|[a, b]| a == b) {
         body.colors.clear();
@@ -20,15 +22,16 @@ pub(super) fn surface(mut body: Body, materials: Vec<Option<Arc<Material>>>) -> 
     }
     let shares_vertices =
         body.corner_uvs.is_empty() && body.face_colors.is_empty() && body.face_textures.is_empty();
+    let mut triangulator = Triangulator::default();
     let mut meshes = match shares_vertices {
-        true => vec![with_shared_vertices(body, origin)],
-        false => with_a_vertex_per_corner(&body, origin, materials.len()),
+        true => vec![with_shared_vertices(body, origin, &mut triangulator)],
+        false => with_a_vertex_per_corner(&body, origin, materials.len(), &mut triangulator),
     };
     // A scan's colours repeat its texture, and the product of the two would be too dark.
     for (mesh, _) in meshes.iter_mut().zip(&materials).filter(|(_, material)| material.is_some()) {
         mesh.colors = Vec::new();
     }
-    Surface { meshes, materials, origin }
+    Surface { meshes, materials, origin, has_approximated: triangulator.has_approximated }
 }
 
 /// The range of each face's corners.
@@ -39,9 +42,8 @@ fn faces(body: &Body) -> impl Iterator<Item = std::ops::Range<usize>> {
     })
 }
 
-fn with_shared_vertices(body: Body, origin: DVec3) -> MeshData {
+fn with_shared_vertices(body: Body, origin: DVec3, triangulator: &mut Triangulator) -> MeshData {
     let mut triangles = Vec::with_capacity(body.arities.len());
-    let mut triangulator = Triangulator::default();
     for face in faces(&body) {
         triangulator.triangulate(&body.corners[face], &body.positions, &mut triangles);
     }
@@ -51,9 +53,13 @@ fn with_shared_vertices(body: Body, origin: DVec3) -> MeshData {
 }
 
 /// The last mesh takes the faces that have no texture.
-fn with_a_vertex_per_corner(body: &Body, origin: DVec3, texture_count: usize) -> Vec<MeshData> {
+fn with_a_vertex_per_corner(
+    body: &Body,
+    origin: DVec3,
+    texture_count: usize,
+    triangulator: &mut Triangulator,
+) -> Vec<MeshData> {
     let mut meshes = vec![MeshData::default(); texture_count + 1];
-    let mut triangulator = Triangulator::default();
     let (mut outline, mut order, mut triangles) = (Vec::new(), Vec::new(), Vec::new());
     for (face, corners) in faces(body).enumerate() {
         let texture = body.face_textures.get(face).map_or(0, |&texture| texture as usize);

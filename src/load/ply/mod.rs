@@ -6,7 +6,7 @@ mod header;
 mod meshes;
 mod values;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use glam::DVec3;
@@ -35,7 +35,14 @@ pub(super) fn load(loader: &mut Loader, path: &Path) -> Result<Model, LoadError>
     drop(bytes);
 
     let textures = if body.has_uvs() { &header.textures[..] } else { &[] };
-    let materials = textures.iter().map(|(line, name)| textured(loader, (path, *line), name));
+    let find = |(_, name): &(usize, String)| {
+        locate::search(&loader.files, path, name).unwrap_or_else(|| locate::expected(path, name))
+    };
+    let images: Vec<_> = textures.iter().map(find).collect();
+    loader.preload_textures(images.iter().map(PathBuf::as_path));
+    let materials = textures.iter().zip(&images);
+    let materials =
+        materials.map(|((line, name), image)| textured(loader, (path, *line), name, image));
     let materials: Vec<_> = materials.collect::<Result<_, _>>()?;
     if body.drop_black_colors() && materials.iter().all(Option::is_none) {
         loader.warn(Warning::new(path, "all its colours are black; drawing it without them"));
@@ -55,9 +62,9 @@ fn textured(
     loader: &mut Loader,
     named_at: (&Path, usize),
     name: &str,
+    image: &Path,
 ) -> Result<Option<Arc<Material>>, LoadError> {
-    let found = locate::search(&loader.files, named_at.0, name);
-    match loader.texture(&found.unwrap_or_else(|| locate::expected(named_at.0, name))) {
+    match loader.texture(image) {
         Ok(texture) => {
             let diffuse_map = Some(TextureMap::new(texture));
             Ok(Some(Arc::new(Material { name: name.into(), diffuse_map, ..Material::default() })))

@@ -3,7 +3,9 @@
 use std::path::Path;
 
 use crate::load::LoadError;
-use crate::load::words::{self, Words, shown};
+use crate::load::number;
+use crate::load::text::quoted;
+use crate::load::words::Words;
 
 const CUT_SHORT: &str = "the file ends here, so it is cut short";
 
@@ -20,7 +22,7 @@ impl Encoding {
             "ascii" => Ok(Self::Ascii),
             "binary_little_endian" => Ok(Self::LittleEndian),
             "binary_big_endian" => Ok(Self::BigEndian),
-            _ => Err(format!("{} is not a format of PLY", shown(name.as_bytes()))),
+            _ => Err(format!("{} is not a format of PLY", quoted(name.as_bytes()))),
         }
     }
 
@@ -57,7 +59,7 @@ impl Scalar {
             "uint64" => (Kind::Unsigned, 8),
             "float" | "float32" => (Kind::Float, 4),
             "double" | "float64" => (Kind::Float, 8),
-            _ => return Err(format!("{} is not a type of PLY", shown(name.as_bytes()))),
+            _ => return Err(format!("{} is not a type of PLY", quoted(name.as_bytes()))),
         };
         Ok(Self { kind, bytes })
     }
@@ -105,7 +107,7 @@ impl<'a> Values<'a> {
     }
 
     fn next_word(&mut self) -> Result<f64, String> {
-        words::number(match std::mem::take(&mut self.may_change_line) {
+        number::parse(match std::mem::take(&mut self.may_change_line) {
             true => self.words.next().ok_or(CUT_SHORT)?,
             false => self.words.next_on_line().ok_or("the line has too few values")?,
         })

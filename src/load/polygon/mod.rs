@@ -3,13 +3,22 @@
 mod region;
 mod sweep;
 
+use std::path::Path;
+
 use earcut::Earcut;
 use glam::{DVec2, DVec3};
+
+use super::Warning;
 
 /// Up to here, clipping ears is quicker than a sweep.
 const FEW_CORNERS: usize = 64;
 /// Clipping ears copes with an outline that crosses itself, but in up to cubic time.
 const MAX_CLIPPED_CORNERS: usize = 500;
+
+/// What to say of a file for which [`Triangulator::has_approximated`] is set.
+pub(super) fn approximation_warning(path: &Path) -> Warning {
+    Warning::new(path, "the outline of a large face crosses itself; drawing it simplified")
+}
 
 /// Triangulates one face after another, reusing its buffers.
 #[derive(Default)]

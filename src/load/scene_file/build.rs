@@ -76,6 +76,7 @@ pub(super) fn scene(
     scene.validate().map_err(|invalid| root.invalid(invalid))?;
 
     loader.options.gamma = gamma;
+    preload(file, root, loader);
     let mut assets = Assets { loader, gamma, materials: BTreeMap::new(), shapes: HashMap::new() };
     for (name, table) in &file.materials {
         assets.add_material(name, table, &root.key("materials").key(name))?;
@@ -85,6 +86,18 @@ pub(super) fn scene(
     }
     scene.validate().map_err(|invalid| root.invalid(invalid))?;
     Ok(scene)
+}
+
+/// Has all the files that the scene names read side by side.
+fn preload(file: &SceneFile, root: &Place, loader: &mut Loader) {
+    let resolve = |name: &String| loader.resolve(root.file(), name);
+    let maps = file.materials.values().flat_map(|it| {
+        [&it.diffuse_map, &it.specular_map, &it.emissive_map, &it.normal_map, &it.height_map]
+    });
+    let images: Vec<_> = maps.flatten().map(resolve).collect();
+    let model = |table: &ObjectTable| Some((resolve(table.mesh.as_ref()?), table.crease_angle));
+    let models: Vec<_> = file.objects.iter().filter_map(model).collect();
+    loader.preload(&models, &images);
 }
 
 fn image(table: &ImageTable) -> ImageSettings {
