@@ -1,6 +1,8 @@
 //! Pixels to files.
 
 mod atomic;
+mod deflate;
+mod huffman;
 mod png;
 mod scanlines;
 

@@ -9,10 +9,10 @@ use std::ops::Range;
 use rayon::prelude::*;
 use zlib_rs::adler32::{adler32, adler32_combine};
 use zlib_rs::crc32::crc32;
-use zlib_rs::{Deflate, DeflateConfig, DeflateFlush, Strategy};
+use zlib_rs::{Deflate, DeflateConfig, DeflateFlush};
 
-use super::Compression;
 use super::scanlines::{Predictor, Raster};
+use super::{Compression, deflate};
 
 const SIGNATURE: &[u8] = b"\x89PNG\r\n\x1a\n";
 /// Deflate with a 32 KiB window.
@@ -25,25 +25,40 @@ const STRIP_SIZE: usize = 256 << 10;
 /// Bounds the memory that waits to be written, yet keeps threads busy when strips differ in cost.
 const STRIPS_PER_THREAD: usize = 16;
 
-/// One way to compress a strip: a predictor, and deflate's level and strategy.
-type Recipe = (Predictor, i32, Strategy);
+/// One way to compress a strip: a predictor, and a deflater.
+type Recipe = (Predictor, fn(&[u8]) -> io::Result<Vec<u8>>);
 
 impl Compression {
     /// Each strip tries all of these and keeps the smallest result.
     fn recipes(self) -> &'static [Recipe] {
-        // Measured on three 1080p renders: after Paeth, looking for runs alone is about as quick
-        // as level 2 and 10 to 16% smaller. Level 8 takes up to four times as long as 7 to save 6%.
-        const RUNS: Recipe = (Predictor::Paeth, 2, Strategy::Rle);
+        // Measured on three 1080p renders: after Paeth, looking for runs alone is 10 to 16%
+        // smaller than zlib's level 2.
+        const RUNS: Recipe = (Predictor::Paeth, |bytes| Ok(deflate::compress(bytes)));
         match self {
             Self::Fast => &[RUNS],
             Self::Best => &[
                 RUNS,
-                (Predictor::Left, 7, Strategy::Default),
-                (Predictor::Above, 7, Strategy::Default),
-                (Predictor::Paeth, 7, Strategy::Default),
+                (Predictor::Left, deflate_thoroughly),
+                (Predictor::Above, deflate_thoroughly),
+                (Predictor::Paeth, deflate_thoroughly),
             ],
         }
     }
+}
+
+fn deflate_thoroughly(bytes: &[u8]) -> io::Result<Vec<u8>> {
+    // Level 8 takes up to four times as long to save 6%. A negative window size asks for bare
+    // deflate, with no zlib header.
+    let config = DeflateConfig { level: 7, window_bits: -15, ..Default::default() };
+    let mut deflate = Deflate::new_with_config(config);
+    let mut deflated = vec![0; zlib_rs::compress_bound(bytes.len()) + 16];
+    let status = deflate.compress(bytes, &mut deflated, DeflateFlush::SyncFlush);
+    let size = deflate.total_out() as usize;
+    if status.is_err() || size == deflated.len() {
+        return Err(io::Error::other("compression failed"));
+    }
+    deflated.truncate(size);
+    Ok(deflated)
 }
 
 pub(super) fn encode(
@@ -94,19 +109,10 @@ impl Strip {
     }
 
     fn new(raster: &Raster, rows: &Range<usize>, recipe: Recipe) -> io::Result<Self> {
-        let (predictor, level, strategy) = recipe;
+        let (predictor, deflate) = recipe;
         let scanlines = raster.scanlines(rows.clone(), predictor);
-        // A negative window size asks for bare deflate, with no zlib header.
-        let config = DeflateConfig { level, strategy, window_bits: -15, ..Default::default() };
-        let mut deflate = Deflate::new_with_config(config);
-        let mut deflated = vec![0; zlib_rs::compress_bound(scanlines.len()) + 16];
-        let status = deflate.compress(&scanlines, &mut deflated, DeflateFlush::SyncFlush);
-        let size = deflate.total_out() as usize;
-        if status.is_err() || size == deflated.len() {
-            return Err(io::Error::other("compression failed"));
-        }
         Ok(Self {
-            chunk: chunk(b"IDAT", &[&deflated[..size]]),
+            chunk: chunk(b"IDAT", &[&deflate(&scanlines)?]),
             adler: adler32(EMPTY_ADLER, &scanlines),
             inflated_size: scanlines.len() as u64,
         })

@@ -2,6 +2,10 @@
 
 use std::ops::Range;
 
+/// Rows are filtered in pieces of this many bytes, so that background can be skipped. It is a dozen
+/// or so to a 1080p row, which follows an outline closely enough.
+const BLOCK: usize = 512;
+
 /// Pixels in memory, top row first.
 pub(super) struct Raster<'a> {
     pub width: u32,
@@ -37,14 +41,21 @@ impl Layout {
     fn pack(self, row: &[u8], packed: &mut [u8]) {
         match self {
             Self::Rgba => packed.copy_from_slice(row),
-            Self::OpaqueRgba => {
-                for (rgb, &[r, g, b, _]) in
-                    packed.as_chunks_mut().0.iter_mut().zip(row.as_chunks().0)
-                {
-                    *rgb = [r, g, b];
-                }
-            }
+            Self::OpaqueRgba => drop_alpha(row, packed),
         }
+    }
+}
+
+fn drop_alpha(rgba: &[u8], rgb: &mut [u8]) {
+    let (blocks, rest) = rgba.as_chunks::<32>();
+    let (packed_blocks, packed_rest) = rgb.as_chunks_mut::<24>();
+    for (packed, block) in packed_blocks.iter_mut().zip(blocks) {
+        // Whole pixels are one move each, and the next one overwrites the alpha.
+        (0..7).for_each(|i| packed[3 * i..][..4].copy_from_slice(&block[4 * i..][..4]));
+        packed[21..].copy_from_slice(&block[28..31]);
+    }
+    for (packed, pixel) in packed_rest.chunks_exact_mut(3).zip(rest.chunks_exact(4)) {
+        packed.copy_from_slice(&pixel[..3]);
     }
 }
 
@@ -78,11 +89,15 @@ impl Raster<'_> {
         for (y, scanline) in rows.zip(scanlines.chunks_exact_mut(size)) {
             pack(y, &mut row);
             scanline[0] = predictor as u8;
-            let out = &mut scanline[1..];
-            match predictor {
-                Predictor::Left => subtract(out, &row, &above, step, |left, _, _| left),
-                Predictor::Above => subtract(out, &row, &above, step, |_, above, _| above),
-                Predictor::Paeth => subtract(out, &row, &above, step, paeth),
+            for (out, x) in scanline[1..].chunks_mut(BLOCK).zip((0..).step_by(BLOCK)) {
+                let [row, above] = [&row, &above].map(|row| &row[x..][..step + out.len()]);
+                match predictor {
+                    Predictor::Left => subtract(out, row, above, step, |left, _, _| left),
+                    // Where nothing differs from the row above, the others predict exactly.
+                    _ if row == above => {}
+                    Predictor::Above => subtract(out, row, above, step, |_, above, _| above),
+                    Predictor::Paeth => subtract(out, row, above, step, paeth),
+                }
             }
             std::mem::swap(&mut above, &mut row);
         }
