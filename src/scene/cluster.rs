@@ -1,5 +1,7 @@
 //! A mesh's triangles in small, compact groups, which are culled and binned as one.
 
+use std::cmp::Ordering;
+
 use bytemuck::Zeroable;
 use glam::{BVec3A, DVec3, Vec3, Vec3A};
 use rayon::prelude::*;
@@ -24,6 +26,20 @@ pub(crate) struct Packet {
 }
 
 impl Packet {
+    fn new(entries: &[Entry], corners: impl Fn(u32) -> [Vec3; 3]) -> Self {
+        let mut packet = Self::zeroed();
+        let unused = [corners(entries[0].triangle)[0]; 3];
+        for lane in 0..PACKET_SIZE {
+            let triangle = entries.get(lane).map(|entry| entry.triangle);
+            packet.triangles[lane] = triangle.unwrap_or(0);
+            let points = triangle.map_or(unused, &corners);
+            for ([x, y, z], point) in packet.corners.iter_mut().zip(&points) {
+                (x[lane], y[lane], z[lane]) = (point.x, point.y, point.z);
+            }
+        }
+        packet
+    }
+
     #[inline(always)]
     pub fn triangle(&self, lane: usize) -> [Vec3; 3] {
         let corner = |[x, y, z]: &[[f32; PACKET_SIZE]; 3]| Vec3::new(x[lane], y[lane], z[lane]);
@@ -42,7 +58,11 @@ impl LocalBox {
     const EMPTY: Self = Self { min: Vec3A::INFINITY, max: Vec3A::NEG_INFINITY };
 
     fn around(points: impl Iterator<Item = Vec3A>) -> Self {
-        points.fold(Self::EMPTY, |b, p| Self { min: b.min.min(p), max: b.max.max(p) })
+        points.fold(Self::EMPTY, Self::with)
+    }
+
+    fn with(self, point: Vec3A) -> Self {
+        Self { min: self.min.min(point), max: self.max.max(point) }
     }
 
     /// Corner `i` is at the high end of the axes whose bits are set in `i`.
@@ -69,6 +89,27 @@ pub(crate) struct Cluster {
     pub cone_sine: f32,
 }
 
+impl Cluster {
+    fn around(packets: &[Packet]) -> Self {
+        let mut bounds = LocalBox::EMPTY;
+        let mut normals = [DVec3::ZERO; CLUSTER_SIZE];
+        for (packet, normals) in packets.iter().zip(normals.chunks_exact_mut(PACKET_SIZE)) {
+            for (lane, normal) in normals.iter_mut().enumerate() {
+                let [a, b, c] = packet.triangle(lane);
+                bounds = bounds.with(a.into()).with(b.into()).with(c.into());
+                // In `f64`, where no product of two sides overflows or vanishes.
+                let (a, b, c) = (a.as_dvec3(), b.as_dvec3(), c.as_dvec3());
+                *normal = (b - a).cross(c - a).normalize_or_zero();
+            }
+        }
+        let axis = normals.iter().sum::<DVec3>().normalize_or_zero();
+        let cosines = normals.iter().filter(|&&n| n != DVec3::ZERO).map(|n| n.dot(axis));
+        let cosine = cosines.fold(1.0, f64::min);
+        let sine = if cosine > 0.0 { (1.0 - cosine * cosine).sqrt() } else { f64::INFINITY };
+        Self { bounds, cone_axis: axis.as_vec3(), cone_sine: sine as f32 }
+    }
+}
+
 pub(crate) struct Clusters {
     pub clusters: Vec<Cluster>,
     /// Meaningless if there are no clusters.
@@ -85,7 +126,10 @@ struct Entry {
 
 impl Clusters {
     pub fn new(positions: &[Vec3], triangles: &[[u32; 3]]) -> Self {
-        let corners = |triangle: u32| triangles[triangle as usize].map(|i| positions[i as usize]);
+        let corners = |triangle: u32| {
+            let [a, b, c] = triangles[triangle as usize];
+            [positions[a as usize], positions[b as usize], positions[c as usize]]
+        };
         let entry = |triangle| {
             let [a, b, c] = corners(triangle);
             Entry { centre: a * 0.25 + b * 0.25 + c * 0.25, triangle }
@@ -95,11 +139,10 @@ impl Clusters {
         entries.retain(|entry| entry.centre.is_finite());
         sort_spatially(&mut entries);
 
-        let mut packets = bytemuck::zeroed_vec(entries.len().div_ceil(PACKET_SIZE));
-        let groups =
-            packets.par_chunks_mut(PACKETS_PER_CLUSTER).zip(entries.par_chunks(CLUSTER_SIZE));
+        let packets: Vec<Packet> =
+            entries.par_chunks(PACKET_SIZE).map(|entries| Packet::new(entries, corners)).collect();
         let clusters: Vec<Cluster> =
-            groups.map(|(packets, entries)| pack(entries, corners, packets)).collect();
+            packets.par_chunks(PACKETS_PER_CLUSTER).map(Cluster::around).collect();
         let bounds = LocalBox::around(clusters.iter().flat_map(|c| [c.bounds.min, c.bounds.max]));
         Self { clusters, bounds, packets }
     }
@@ -178,34 +221,7 @@ fn sort_spatially(entries: &mut [Entry]) {
 }
 
 fn partition(entries: &mut [Entry], middle: usize, key: impl Fn(Vec3) -> f32) {
-    entries.select_nth_unstable_by(middle, |a, b| key(a.centre).total_cmp(&key(b.centre)));
-}
-
-/// Lays out one cluster's triangles in `packets` and describes them.
-fn pack(entries: &[Entry], corners: impl Fn(u32) -> [Vec3; 3], packets: &mut [Packet]) -> Cluster {
-    let mut triangles = [[corners(entries[0].triangle)[0]; 3]; CLUSTER_SIZE];
-    for (i, entry) in entries.iter().enumerate() {
-        triangles[i] = corners(entry.triangle);
-        packets[i / PACKET_SIZE].triangles[i % PACKET_SIZE] = entry.triangle;
-    }
-    for (packet, triangles) in packets.iter_mut().zip(triangles.chunks(PACKET_SIZE)) {
-        for (lane, triangle) in triangles.iter().enumerate() {
-            for ([x, y, z], corner) in packet.corners.iter_mut().zip(triangle) {
-                [x[lane], y[lane], z[lane]] = corner.to_array();
-            }
-        }
-    }
-
-    let normals = triangles.map(|triangle| {
-        let [a, b, c] = triangle.map(Vec3::as_dvec3);
-        (b - a).cross(c - a).normalize_or_zero()
-    });
-    let axis = normals.iter().sum::<DVec3>().normalize_or_zero();
-    let cosines = normals.iter().filter(|&&n| n != DVec3::ZERO).map(|n| n.dot(axis));
-    let cosine = cosines.fold(1.0, f64::min);
-    Cluster {
-        bounds: LocalBox::around(triangles.as_flattened().iter().map(|&p| p.into())),
-        cone_axis: axis.as_vec3(),
-        cone_sine: if cosine > 0.0 { (1.0 - cosine * cosine).sqrt() as f32 } else { f32::INFINITY },
-    }
+    // Centres are finite, so this is a total order, and quicker than `total_cmp`.
+    let order = |a: &Entry, b: &Entry| key(a.centre).partial_cmp(&key(b.centre));
+    entries.select_nth_unstable_by(middle, |a, b| order(a, b).unwrap_or(Ordering::Equal));
 }
