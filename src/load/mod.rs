@@ -7,6 +7,7 @@ mod gltf;
 mod image;
 mod loader;
 mod locate;
+mod mipmaps;
 mod model;
 mod number;
 mod obj;

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{LoadError, LoadOptions, Loader, ModelCamera, Warning, recognise, scene_file};
+use super::{LoadError, LoadOptions, Loader, ModelCamera, Warning, mipmaps, recognise, scene_file};
 use crate::scene::{Object, Scene};
 
 /// A scene, and what was learnt while loading it.
@@ -39,6 +39,7 @@ pub fn open(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Loaded, Loa
         (scene_file::load(path, &mut loader)?, Vec::new())
     };
     let (warnings, files) = loader.finish();
+    mipmaps::build(&scene);
     Ok(Loaded { scene, warnings, files, is_bare_model, cameras })
 }
 

@@ -162,3 +162,23 @@ fn zbrush_paint_becomes_vertex_colours() {
     let loaded = open(format!("{TRIANGLE}#MRGB 00ff0000ff00ff00\r\n#MRGB ff0000FF\n")).unwrap();
     assert_eq!(triangles(&loaded)[0].map(|c| c.color.unwrap().truncate()), Vec3::AXES);
 }
+
+#[test]
+fn long_lists_stay_in_step_whatever_their_order() {
+    let count = 30_000;
+    let position = |i| format!("v {i} {} 0{}\n", i % 3, if i % 7000 == 1 { " 1 0 0" } else { "" });
+    let (uv, normal) = (|i| format!("vt {i}\n"), |i| format!("vn {i} 1e+0 0\n"));
+    let list = |line: &dyn Fn(i32) -> String| (1..=count).map(line).collect::<String>();
+    let face = |i| format!("f {i}/{}/{i} 1/1/1 2/2/2\n", count + 1 - i);
+    let apart = [list(&normal), list(&position), list(&uv), list(&face)].concat();
+    let mixed = list(&|i| [uv(i), position(i), normal(i)].concat()) + &list(&face);
+    for text in [apart, mixed] {
+        let triangles = triangles(&open(text).unwrap());
+        assert_eq!(triangles.len(), count as usize);
+        for ([corner, ..], i) in triangles.iter().zip(1..) {
+            assert_eq!((corner.position.x, corner.uv.x), (f64::from(i), (count + 1 - i) as f32));
+            assert!((corner.normal.x / corner.normal.y - i as f32).abs() < 0.1);
+            assert_eq!(corner.color.unwrap().y, if i % 7000 == 1 { 0.0 } else { 1.0 });
+        }
+    }
+}

@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use super::syntax::continued;
 
 /// Small enough to stay in the cache between reading and scanning.
-const CHUNK_BYTES: usize = 256 << 10;
+const CHUNK_BYTES: usize = 64 << 10;
 const MAX_STATEMENT_BYTES: usize = 64 << 20;
 
 pub(super) struct Chunks<R> {

@@ -6,24 +6,40 @@ use crate::load::text::quoted;
 /// An index into the positions, UVs and normals, counted from 1; 0 where there is none.
 pub(super) type Corner = [i32; 3];
 
-/// A corner that is written the usual way, and is surely complete.
+/// Appends up to `limit` corners of a face. `None` if one is not written the usual way, or may be
+/// incomplete.
 #[inline]
-pub(super) fn plain(word: &[u8]) -> Option<Corner> {
-    let mut corner: Corner = [0; 3];
-    let (mut list, mut sign) = (0, 1);
-    for &byte in word {
-        let index = corner.get_mut(list)?;
-        match byte {
-            b'0'..=b'9' => {
-                *index = index.checked_mul(10)?.checked_add(sign * i32::from(byte - b'0'))?
-            }
-            b'/' => (list, sign) = (list + 1, 1),
-            b'-' if *index == 0 => sign = -1,
-            b'+' if *index == 0 => {}
-            _ => return None,
+pub(super) fn plain(mut text: &[u8], limit: usize, corners: &mut Vec<Corner>) -> Option<()> {
+    for _ in 0..limit {
+        text = text.trim_ascii_start();
+        if text.is_empty() {
+            break;
         }
+        let mut corner = [take_integer(&mut text), 0, 0];
+        let mut last = corner[0];
+        for index in &mut corner[1..] {
+            let [b'/', rest @ ..] = text else { break };
+            text = rest;
+            last = take_integer(&mut text);
+            *index = last;
+        }
+        if corner[0] == 0 || last == 0 || !text.first().is_none_or(syntax::is_space) {
+            return None;
+        }
+        corners.push(corner);
     }
-    (corner[0] != 0 && !word.ends_with(b"/")).then_some(corner)
+    Some(())
+}
+
+/// Reads at most nine digits, which cannot overflow. No digits at all are 0.
+#[inline(always)]
+fn take_integer(text: &mut &[u8]) -> i32 {
+    let (sign, unsigned) = text.strip_prefix(b"-").map_or((1, *text), |rest| (-1, rest));
+    let digits = unsigned.iter().take(9).take_while(|byte| byte.is_ascii_digit());
+    let (value, count) = digits
+        .fold((0, 0), |(value, count), byte| (10 * value + i32::from(byte - b'0'), count + 1));
+    *text = &unsigned[count..];
+    sign * value
 }
 
 /// All corners of a face as scripts print them: padded around the slashes, as in `1/ 2/ 3`, with

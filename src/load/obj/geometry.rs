@@ -1,22 +1,24 @@
-//! Has tobj parse each batch of faces, and finishes the job behind it.
+//! Batches of faces to meshes.
 
 use std::path::Path;
 
-use glam::{DVec2, DVec3, Vec2, Vec3, Vec4};
+use glam::{DVec3, Vec2, Vec3, Vec4};
 use rayon::prelude::*;
 
-use super::excerpt::Excerpt;
+use super::corner::Corner;
+use super::distinct::DistinctCorners;
 use super::groups::{Batch, Group};
 use super::source::Source;
+use super::vertices::{NORMALS, POSITIONS, UVS};
 use crate::load::polygon::Triangulator;
 use crate::load::{LoadError, LoadOptions};
 use crate::scene::normals::{self, DEFAULT_CREASE_ANGLE, Smoothing};
 use crate::scene::{Gamma, Mesh, MeshData};
 
 /// A file with a brighter vertex colour than this has them from 0 to 255.
-const BRIGHTEST_FRACTION: f64 = 2.0;
+const BRIGHTEST_FRACTION: f32 = 2.0;
 /// A file with a darker one has normals in their place.
-const DARKEST_FRACTION: f64 = -0.25;
+const DARKEST_FRACTION: f32 = -0.25;
 
 /// A mesh for each group, with positions measured from `origin`, and whether a face was simplified.
 pub(super) fn meshes(
@@ -26,21 +28,17 @@ pub(super) fn meshes(
     options: &LoadOptions,
     path: &Path,
 ) -> Result<(Vec<Mesh>, bool), LoadError> {
-    let colors = source.color_range().map(|[least, most]| ColorScale {
+    // Numbers that are all 0, or that are no colours, are left out.
+    let range =
+        source.color_range().filter(|&[least, most]| most > 0.0 && least > DARKEST_FRACTION);
+    let colors = range.map(|[_, most]| ColorScale {
         white: if most > BRIGHTEST_FRACTION { 255.0 } else { 1.0 },
         gamma: if most > BRIGHTEST_FRACTION { options.gamma } else { Gamma::None },
-        is_meant: most > 0.0 && least > DARKEST_FRACTION,
     });
     let batches: Vec<&Batch> = groups.iter().flat_map(|group| &group.batches).collect();
-    let parsed: Vec<_> = batches
-        .par_iter()
-        .with_max_len(1)
-        .map(|batch| parse(&source, batch, origin, colors))
-        .collect();
-    let (mut pieces, smoothing, simplified): (Vec<_>, Vec<_>, Vec<_>) = parsed
-        .into_iter()
-        .collect::<Result<_, _>>()
-        .map_err(|error| LoadError::invalid(path, error))?;
+    let built = batches.par_iter().with_max_len(1).map(|it| build(&source, it, origin, colors));
+    let (mut pieces, (smoothing, simplified)): (Vec<_>, (Vec<_>, Vec<_>)) =
+        built.map(|piece| (piece.data, (piece.smoothing, piece.has_approximated))).unzip();
     drop(source);
 
     let crease_angle = options.crease_angle.unwrap_or(DEFAULT_CREASE_ANGLE);
@@ -62,76 +60,86 @@ pub(super) fn meshes(
 /// How a file's vertex colours are written.
 #[derive(Clone, Copy)]
 struct ColorScale {
-    white: f64,
+    white: f32,
     gamma: Gamma,
-    /// False if the numbers are all 0, or are no colours.
-    is_meant: bool,
 }
 
 impl ColorScale {
-    fn decode(self, color: DVec3) -> Vec4 {
-        let color = if color.is_nan() { DVec3::ONE } else { color / self.white };
-        color.as_vec3().map(|value| self.gamma.decode(value.clamp(0.0, 1.0))).extend(1.0)
+    fn decode(self, color: Vec3) -> Vec4 {
+        (color / self.white).map(|value| self.gamma.decode(value.clamp(0.0, 1.0))).extend(1.0)
     }
 }
 
-/// A batch's triangles, the smoothing of each, and whether a face was simplified.
-fn parse(
-    source: &Source,
-    batch: &Batch,
-    origin: DVec3,
-    colors: Option<ColorScale>,
-) -> Result<(MeshData, Vec<Smoothing>, bool), tobj::LoadError> {
-    let Excerpt { text, has_colors } = Excerpt::new(source, batch, colors.is_some());
-    let options = tobj::LoadOptions { single_index: true, ..Default::default() };
-    let (mut models, _) = tobj::load_obj_buf(&mut &*text, &options, |_| Ok(Default::default()))?;
-    drop(text);
-    let mesh = models.pop().ok_or(tobj::LoadError::GenericFailure)?.mesh;
+/// A batch as triangles.
+struct Piece {
+    data: MeshData,
+    /// For each triangle.
+    smoothing: Vec<Smoothing>,
+    has_approximated: bool,
+}
 
-    let positions: &[DVec3] = bytemuck::cast_slice(&mesh.positions);
-    let mut data = MeshData::default();
-    let mut smoothing = Vec::new();
+fn build(source: &Source, batch: &Batch, origin: DVec3, colors: Option<ColorScale>) -> Piece {
+    let mut distinct = DistinctCorners::new(batch.corner_count);
     let mut triangulator = Triangulator::default();
-    // tobj lists no arities where they are all 3.
-    let (mut indices, mut arities) = (mesh.indices.as_slice(), mesh.face_arities.iter());
+    let face_count: usize = batch.spans.iter().map(|span| span.faces.len()).sum();
+    let mut triangles = Vec::with_capacity(batch.corner_count - 2 * face_count);
+    let mut smoothing = Vec::with_capacity(triangles.capacity());
+    let (mut positions, mut indices) = (Vec::new(), Vec::new());
     for span in &batch.spans {
-        for _ in span.faces.clone() {
-            let arity = arities.next().map_or(3, |&arity| arity as usize);
-            let face = indices.split_off(..arity).ok_or(tobj::LoadError::InvalidPolygon)?;
-            triangulator.triangulate(face, positions, &mut data.triangles);
+        let scan = &source.scans[span.scan];
+        for face in &scan.faces[span.faces.clone()] {
+            indices.clear();
+            indices.extend(scan.corners_of(face).iter().map(|&corner| distinct.number(corner)));
+            let new = distinct.corners[positions.len()..].iter();
+            positions.extend(new.map(|corner| source.position(corner[POSITIONS])));
+            triangulator.triangulate(&indices, &positions, &mut triangles);
         }
-        smoothing.resize(data.triangles.len(), span.smoothing);
+        smoothing.resize(triangles.len(), span.smoothing);
     }
 
-    data.positions = convert(&mesh.positions, |position: DVec3| (position - origin).as_vec3());
-    data.normals = convert(&mesh.normals, |normal: DVec3| normal.normalize_or_zero().as_vec3());
-    data.uvs = convert(&mesh.texcoords, |uv: DVec2| {
-        uv.as_vec2().map(|value| if value.is_finite() { value } else { 0.0 })
+    let corners = &distinct.corners;
+    let positions = positions.iter().map(|position| (position - origin).as_vec3()).collect();
+    let color = |corner: &Corner| {
+        let (scale, color) = (colors?, source.color(corner[POSITIONS]));
+        (!color.is_nan()).then(|| scale.decode(color))
+    };
+    let data = MeshData {
+        normals: attribute(corners, |corner| source.normal(corner[NORMALS]), Vec3::ZERO),
+        uvs: attribute(corners, |corner| source.uv(corner[UVS]), Vec2::ZERO),
+        colors: attribute(corners, color, Vec4::ONE),
+        ..MeshData::new(positions, triangles)
+    };
+    Piece { data, smoothing, has_approximated: triangulator.has_approximated }
+}
+
+/// Empty if no corner has the attribute; else `blank` for the corners that lack it.
+fn attribute<T: Copy>(corners: &[Corner], of: impl Fn(&Corner) -> Option<T>, blank: T) -> Vec<T> {
+    if corners.iter().all(|corner| of(corner).is_none()) {
+        return Vec::new();
+    }
+    corners.iter().map(|corner| of(corner).unwrap_or(blank)).collect()
+}
+
+fn join(pieces: Vec<MeshData>) -> MeshData {
+    let pieces = match <[_; 1]>::try_from(pieces) {
+        Ok([only]) => return only,
+        Err(pieces) => pieces,
+    };
+    let mut joined = MeshData::default();
+    // Side by side, since most of the time goes to page faults.
+    rayon::scope(|scope| {
+        scope.spawn(|_| joined.positions = join_attribute(&pieces, |it| &it.positions, Vec3::ZERO));
+        scope.spawn(|_| joined.normals = join_attribute(&pieces, |it| &it.normals, Vec3::ZERO));
+        scope.spawn(|_| joined.uvs = join_attribute(&pieces, |it| &it.uvs, Vec2::ZERO));
+        scope.spawn(|_| joined.colors = join_attribute(&pieces, |it| &it.colors, Vec4::ONE));
+        joined.triangles.reserve_exact(pieces.iter().map(|piece| piece.triangles.len()).sum());
+        let mut first = 0;
+        for piece in &pieces {
+            joined.triangles.extend(piece.triangles.iter().map(|it| it.map(|i| first + i)));
+            first += piece.positions.len() as u32;
+        }
     });
-    if let Some(scale) = colors.filter(|scale| has_colors && scale.is_meant) {
-        data.colors = convert(&mesh.vertex_color, |color| scale.decode(color));
-    }
-    Ok((data, smoothing, triangulator.has_approximated))
-}
-
-fn convert<From: bytemuck::Pod, To>(numbers: &[f64], convert: impl Fn(From) -> To) -> Vec<To> {
-    bytemuck::cast_slice(numbers).iter().copied().map(convert).collect()
-}
-
-fn join(mut pieces: Vec<MeshData>) -> MeshData {
-    let mut triangles = Vec::with_capacity(pieces.iter().map(|piece| piece.triangles.len()).sum());
-    let mut first = 0;
-    for piece in &mut pieces {
-        let own = std::mem::take(&mut piece.triangles);
-        triangles.extend(own.iter().map(|triangle| triangle.map(|vertex| first + vertex)));
-        first += piece.positions.len() as u32;
-    }
-    MeshData {
-        normals: join_attribute(&pieces, |piece| &piece.normals, Vec3::ZERO),
-        uvs: join_attribute(&pieces, |piece| &piece.uvs, Vec2::ZERO),
-        colors: join_attribute(&pieces, |piece| &piece.colors, Vec4::ONE),
-        ..MeshData::new(join_attribute(&pieces, |piece| &piece.positions, Vec3::ZERO), triangles)
-    }
+    joined
 }
 
 /// Empty if no piece has the attribute; else `blank` for the pieces that lack it.

@@ -1,4 +1,4 @@
-//! Sorts a file's faces by material, into batches that can be parsed side by side.
+//! Sorts a file's faces by material, into batches that can be triangulated side by side.
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -7,7 +7,7 @@ use super::scan::{Change, Note};
 use super::source::Source;
 use crate::scene::normals::Smoothing;
 
-/// Vertices on the border of a batch are parsed and stored twice, so it should not be much smaller.
+/// Vertices on the border of a batch are stored twice, so it should not be much smaller.
 const BATCH_CORNERS: usize = 100_000;
 
 /// Consecutive faces of one scan.

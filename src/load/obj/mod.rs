@@ -1,15 +1,17 @@
 //! Wavefront OBJ models and their MTL materials.
 //!
-//! tobj parses both, but it wants clean text, knows no line numbers and uses one thread. So:
+//! tobj parses vertices and materials, but it wants clean text, knows no line numbers and uses one
+//! thread. So:
 //!
 //! 1. [`chunks`] cuts the file up as it is read, and [`scan`] normalises the chunks side by side.
-//! 2. [`source`] joins them and checks every index. Nothing after it needs a line number.
-//! 3. [`groups`] sorts the faces into batches, and [`excerpt`] writes each as an OBJ of its own.
-//! 4. [`geometry`] has tobj parse those side by side, while [`materials`] decodes the textures.
+//!    It keeps the faces, and [`vertices`] has tobj parse the rest while the text is in the cache.
+//! 2. [`source`] joins the chunks and checks every index. Nothing after it needs a line number.
+//! 3. [`groups`] sorts the faces into batches.
+//! 4. [`geometry`] makes triangles of those side by side, while [`materials`] decodes the textures.
 
 mod chunks;
 mod corner;
-mod excerpt;
+mod distinct;
 mod geometry;
 mod groups;
 mod map;
@@ -19,6 +21,7 @@ mod scan;
 mod source;
 mod syntax;
 mod textures;
+mod vertices;
 
 use std::path::Path;
 
@@ -40,7 +43,7 @@ pub(super) fn load(loader: &mut Loader, path: &Path) -> Result<Model, LoadError>
     let groups = groups::by_material(&source);
     let used: Vec<_> = groups.iter().map(|group| &group.material).collect();
     let origin = source.origin();
-    let has_uvs = source.total.lengths[scan::UVS] > 0;
+    let has_uvs = source.total.lengths[vertices::UVS] > 0;
 
     let options = loader.options.clone();
     let (materials, meshes) = rayon::join(

@@ -4,12 +4,12 @@ use std::io::{self, Read};
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use glam::DVec3;
+use glam::{DVec3, IVec3, Vec2, Vec3};
 use rayon::prelude::*;
 
 use super::chunks::Chunks;
-use super::scan::{Change, LISTS, Note, POSITIONS, Scan};
-use super::syntax;
+use super::scan::{Change, Note, Scan};
+use super::vertices::{LISTS, NORMALS, POSITIONS, UVS, Vertices};
 use crate::load::files::OpenFile;
 use crate::load::text::{self, WideEncoding};
 use crate::load::{LoadError, LoadErrorKind, surface};
@@ -21,7 +21,7 @@ pub(super) struct Source {
     pub before: Vec<Counts>,
     pub total: Counts,
     /// The colour of each position, where comments give them and `v` does not.
-    pub paint: Vec<[u8; 3]>,
+    paint: Vec<[u8; 3]>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -53,7 +53,9 @@ impl Source {
             }
             before.push(total);
             total.lines += scan.line_count;
-            total.lengths.iter_mut().zip(&scan.lists).for_each(|(sum, list)| *sum += list.len());
+            total.lengths[POSITIONS] += scan.vertices.positions.len();
+            total.lengths[UVS] += scan.vertices.uvs.len();
+            total.lengths[NORMALS] += scan.vertices.normals.len();
         }
         let bad_index = scans.par_iter_mut().zip(&before).find_map_first(|(scan, before)| {
             resolve_indices(scan, before, &total).err().map(|note| fault(before, note))
@@ -74,18 +76,38 @@ impl Source {
         let mut paint: Vec<_> =
             scans.iter_mut().flat_map(|scan| std::mem::take(&mut scan.paint)).collect();
         if paint.len() != total.lengths[POSITIONS]
-            || scans.iter().any(|scan| scan.color_range.is_some())
+            || scans.iter().any(|scan| !scan.vertices.colors.is_empty())
         {
             paint.clear();
         }
         Ok(Self { scans, before, total, paint })
     }
 
-    /// The clean line with this index, counted from 1, in one of the [`LISTS`].
-    pub fn line(&self, list: usize, index: i32) -> &[u8] {
+    pub fn position(&self, index: i32) -> DVec3 {
+        let (vertices, index) = self.find(POSITIONS, index);
+        vertices.positions[index]
+    }
+
+    /// The colour of a position as it was written, or NaN if it has none.
+    pub fn color(&self, index: i32) -> Vec3 {
+        let painted = self.paint.get(index as usize - 1).map(|rgb| rgb.map(f32::from).into());
+        let (vertices, index) = self.find(POSITIONS, index);
+        vertices.colors.get(index).copied().or(painted).unwrap_or(Vec3::NAN)
+    }
+
+    pub fn uv(&self, index: i32) -> Option<Vec2> {
+        (index > 0).then(|| self.find(UVS, index)).map(|(vertices, index)| vertices.uvs[index])
+    }
+
+    pub fn normal(&self, index: i32) -> Option<Vec3> {
+        (index > 0).then(|| self.find(NORMALS, index)).map(|(vertices, i)| vertices.normals[i])
+    }
+
+    /// The chunk that holds an entry of one of the [`LISTS`], and its place there.
+    fn find(&self, list: usize, index: i32) -> (&Vertices, usize) {
         let index = index as usize - 1;
         let scan = self.before.partition_point(|before| before.lengths[list] <= index) - 1;
-        self.scans[scan].lists[list].get(index - self.before[scan].lengths[list])
+        (&self.scans[scan].vertices, index - self.before[scan].lengths[list])
     }
 
     /// Notes from every scan, with lines counted from the start of the file.
@@ -99,8 +121,9 @@ impl Source {
     }
 
     /// Bounds on the components of the vertex colours, if there are colours.
-    pub fn color_range(&self) -> Option<[f64; 2]> {
-        let ranges = self.scans.iter().filter_map(|scan| scan.color_range);
+    pub fn color_range(&self) -> Option<[f32; 2]> {
+        let colors = self.scans.iter().flat_map(|scan| &scan.vertices.colors);
+        let ranges = colors.filter(|c| c.is_finite()).map(|c| [c.min_element(), c.max_element()]);
         let written = ranges.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
         written.or(self.paint.first().map(|_| [0.0, 255.0]))
     }
@@ -109,11 +132,7 @@ impl Source {
     pub fn origin(&self) -> DVec3 {
         let count = self.scans.iter().map(|scan| scan.corners.len()).sum();
         let corners = self.scans.iter().flat_map(|scan| &scan.corners);
-        surface::local_origin(corners, count, |corner| {
-            let words = syntax::values(self.line(POSITIONS, corner[POSITIONS])).skip(1);
-            let mut values = words.filter_map(syntax::value);
-            std::array::from_fn(|_| values.next().unwrap_or(f64::NAN)).into()
-        })
+        surface::local_origin(corners, count, |corner| self.position(corner[POSITIONS]))
     }
 }
 
@@ -133,6 +152,14 @@ fn scan_all(reader: impl Read + Send) -> io::Result<Vec<Scan>> {
 }
 
 fn resolve_indices(scan: &mut Scan, before: &Counts, total: &Counts) -> Result<(), Note> {
+    // The usual case: nothing counts backwards, and nothing is out of range.
+    let (low, high) =
+        scan.corners.iter().fold((IVec3::MAX, IVec3::ZERO), |(low, high), &corner| {
+            (low.min(corner.into()), high.max(corner.into()))
+        });
+    if low.cmpge(IVec3::X).all() && (0..3).all(|list| high[list] as usize <= total.lengths[list]) {
+        return Ok(());
+    }
     let mut changes = scan.changes.iter().peekable();
     let mut so_far = before.lengths;
     for (i, face) in scan.faces.iter().enumerate() {

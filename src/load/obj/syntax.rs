@@ -126,7 +126,7 @@ pub(super) fn value(word: &[u8]) -> Option<f64> {
 
 /// What follows the number at the start of `text`, if that is written the usual way.
 #[inline]
-pub(super) fn after_plain_number(text: &[u8]) -> Option<&[u8]> {
+fn after_plain_number(text: &[u8]) -> Option<&[u8]> {
     fn after_digits(text: &[u8]) -> Option<&[u8]> {
         let count = text.iter().take_while(|byte| byte.is_ascii_digit()).count();
         (count > 0).then(|| &text[count..])
@@ -138,6 +138,23 @@ pub(super) fn after_plain_number(text: &[u8]) -> Option<&[u8]> {
     match rest {
         [b'e' | b'E', b'+' | b'-', exponent @ ..] => after_digits(exponent),
         _ => Some(rest),
+    }
+}
+
+/// How many numbers there are, if the text holds nothing but spaces and such as tobj reads.
+#[inline]
+pub(super) fn count_plain_numbers(mut text: &[u8]) -> Option<usize> {
+    let mut count = 0;
+    loop {
+        text = match text {
+            [] | [b' '] => return Some(count),
+            [b' ', b' ', ..] => &text[1..],
+            [b' ', number @ ..] => {
+                count += 1;
+                after_plain_number(number)?
+            }
+            _ => return None,
+        };
     }
 }
 
