@@ -134,19 +134,24 @@ impl Simd for Avx512 {
             let area = table.get(corner..corner + 7 * stride + 8)?;
             // SAFETY: each row of eight starts at most 7 strides into `area`.
             let row = |y: usize| area.as_ptr().add(y * stride).cast::<__m256i>().read_unaligned();
-            let [a, b, c, d]: [I; 4] =
-                cast([row(0), row(1), row(2), row(3), row(4), row(5), row(6), row(7)]);
-
-            let index = _mm512_or_si512(offset, _mm512_srli_epi32::<13>(offset));
-            let mut squares = [index; 4];
-            for (square, step) in squares.iter_mut().zip([0, 1, 8, 9]) {
-                let index = _mm512_add_epi32(index, _mm512_set1_epi32(step));
-                let is_upper = _mm512_test_epi32_mask(index, _mm512_set1_epi32(32));
-                let (lower, upper) = (
-                    _mm512_permutex2var_epi32(a, index, b),
-                    _mm512_permutex2var_epi32(c, index, d),
-                );
-                *square = _mm512_mask_blend_epi32(is_upper, lower, upper);
+            let lower_left = _mm512_or_si512(offset, _mm512_srli_epi32::<13>(offset));
+            let steps: [I; 4] = cast([[0; LANES], [1; LANES], [8; LANES], [9; LANES]]);
+            let mut squares = steps;
+            let [a, b]: [I; 2] = cast([row(0), row(1), row(2), row(3)]);
+            for (square, step) in squares.iter_mut().zip(steps) {
+                *square = _mm512_permutex2var_epi32(a, _mm512_add_epi32(lower_left, step), b);
+            }
+            if _mm512_cmpgt_epi32_mask(offset, _mm512_set1_epi32((3 << 16) - 1)) != 0 {
+                let [c, d]: [I; 2] = cast([row(4), row(5), row(6), row(7)]);
+                for (square, step) in squares.iter_mut().zip(steps) {
+                    let index = _mm512_add_epi32(lower_left, step);
+                    let is_upper = _mm512_test_epi32_mask(index, _mm512_set1_epi32(32));
+                    *square = _mm512_mask_blend_epi32(
+                        is_upper,
+                        *square,
+                        _mm512_permutex2var_epi32(c, index, d),
+                    );
+                }
             }
             Some(squares)
         }

@@ -52,12 +52,12 @@ impl<S: Simd> F32<S> {
     /// `self ^ exponent` by repeated squaring, for an exponent of at least 1.
     #[inline(always)]
     pub fn powi(self, exponent: u32) -> Self {
-        let mut power = self;
-        for bit in (0..exponent.ilog2()).rev() {
+        let (odd, mut power) = (exponent >> exponent.trailing_zeros(), self);
+        for bit in (0..(odd | 1).ilog2()).rev() {
+            power = if odd >> bit & 1 == 1 { power * power * self } else { power * power };
+        }
+        for _ in 0..exponent.trailing_zeros() {
             power = power * power;
-            if exponent >> bit & 1 == 1 {
-                power = power * self;
-            }
         }
         power
     }

@@ -46,7 +46,10 @@ pub fn clip(
     let mut polygon: Polygon<Vertex> =
         (0..3).map(|i| Vertex { point: points[i], projected: projected[i] }).collect();
     for plane in 0..PLANES {
-        polygon = cut(&polygon, |point| guard.distances(point)[plane]);
+        let distance = |point| guard.distances(point)[plane];
+        if !polygon.iter().all(|vertex| distance(vertex.point) >= 0.0) {
+            polygon = cut(&polygon, distance);
+        }
     }
 
     let project = |point: DVec3| {

@@ -36,6 +36,9 @@ pub struct Instances<'a> {
     pub list: Vec<Instance<'a>>,
     /// The number of clusters in all instances that are in view.
     pub cluster_count: usize,
+    /// Whether an instance in view has that solidity.
+    pub has_cut: bool,
+    pub has_translucent: bool,
 }
 
 /// One part of one object.
@@ -94,14 +97,10 @@ impl<'a> Instances<'a> {
             instance.clusters = cluster_count..cluster_count + instance.clusters.len();
             cluster_count = instance.clusters.end;
         }
-        Self { purpose, lens: *lens, list, cluster_count }
-    }
-
-    /// Whether an instance that is in view has this solidity.
-    pub fn has_any(&self, solidity: Solidity) -> bool {
-        self.list
-            .iter()
-            .any(|instance| instance.solidity == solidity && !instance.clusters.is_empty())
+        let has =
+            |solidity| list.iter().any(|it| it.solidity == solidity && !it.clusters.is_empty());
+        let (has_cut, has_translucent) = (has(Solidity::Cut), has(Solidity::Translucent));
+        Self { purpose, lens: *lens, list, cluster_count, has_cut, has_translucent }
     }
 }
 

@@ -46,7 +46,7 @@ impl<S: Simd> Visibility<S> {
         wanted: u64,
         sieve: &mut Sieve<S>,
     ) -> Outcomes {
-        if self.hides::<SAMPLES>(cluster.pixels_in(job.tile), cluster.nearness()) {
+        if self.hides::<SAMPLES>(cluster.pixels_in(job.tile), cluster.nearness) {
             return Outcomes { won: 0, contended: wanted };
         }
         let instance = &job.instances.list[cluster.instance as usize];

@@ -101,7 +101,9 @@ impl<S: Simd> Visibility<S> {
                 Solidity::Cut => Sieve::Stencil(stencil),
                 Solidity::Translucent => continue,
             };
-            count += cluster.count_drawn(self.draw_cluster(job, cluster, u64::MAX, &mut sieve).won);
+            count += job
+                .bins
+                .count_drawn(cluster, self.draw_cluster(job, cluster, u64::MAX, &mut sieve).won);
         }
         count
     }

@@ -4,7 +4,7 @@
 //! So layers are shaded like the solid one, and need the same memory however many there are.
 
 use super::{Job, NOTHING, Sieve, Visibility};
-use crate::render::geometry::Solidity;
+use crate::render::geometry::{Solidity, VisibleCluster};
 use crate::simd::{F32, Simd, vectorized};
 
 pub struct Peeler<S: Simd> {
@@ -22,10 +22,10 @@ impl<S: Simd> Peeler<S> {
 
     /// Starts on a tile whose solid layer has been drawn, and tells if there is anything to peel.
     pub fn start(&mut self, job: &Job, solid: &Visibility<S>) -> bool {
-        let translucent =
-            job.bins.clusters_in(job.tile).filter(|c| c.solidity == Solidity::Translucent);
         self.left.clear();
-        self.left.extend(translucent.map(|_| u64::MAX));
+        if job.instances.has_translucent {
+            self.left.extend(translucent_clusters(job).map(|_| u64::MAX));
+        }
         if self.left.is_empty() {
             return false;
         }
@@ -38,14 +38,15 @@ impl<S: Simd> Peeler<S> {
     pub fn peel(&mut self, job: &Job, solid: &Visibility<S>) -> u64 {
         self.layer.clear_ids(solid.samples);
         self.layer.nearness.copy_from_slice(&solid.nearness);
-        let translucent =
-            job.bins.clusters_in(job.tile).filter(|c| c.solidity == Solidity::Translucent);
+
         let mut count = 0;
-        for (cluster, left) in translucent.zip(&mut self.left).filter(|(_, left)| **left != 0) {
+        for (cluster, left) in
+            translucent_clusters(job).zip(&mut self.left).filter(|(_, left)| **left != 0)
+        {
             let outcomes =
                 self.layer.draw_cluster(job, cluster, *left, &mut Sieve::Behind(&self.ceiling));
             *left = outcomes.contended;
-            count += cluster.count_drawn(outcomes.won);
+            count += job.bins.count_drawn(cluster, outcomes.won);
         }
         count
     }
@@ -62,4 +63,8 @@ impl<S: Simd> Peeler<S> {
             }
         });
     }
+}
+
+fn translucent_clusters<'a>(job: &Job<'a>) -> impl Iterator<Item = &'a VisibleCluster> {
+    job.bins.clusters_in(job.tile).filter(|cluster| cluster.solidity == Solidity::Translucent)
 }

@@ -17,7 +17,7 @@ use crate::simd::{F32, I32, LANES, Mask, Simd, set_bits};
 /// Triangles of up to this many pixels each way are filled a pixel at a time.
 const fn tiny_side(samples: usize) -> i32 {
     match samples {
-        1 => 5,
+        1 => 4,
         4 => 3,
         _ => 2,
     }

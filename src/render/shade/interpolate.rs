@@ -1,6 +1,4 @@
 //! Reads a triangle's planes at a span's pixels.
-//!
-//! No operation here is fused, so that every instruction set picks the same texels.
 
 use super::paint::PlaneIndex;
 use super::span::Span;
@@ -65,7 +63,8 @@ impl<S: Simd> Interpolator<'_, S> {
         Vec3x::new(a, b, c)
     }
 
-    /// A value that is linear across the picture.
+    /// A value that is linear across the picture. No operation in it is fused, so that every
+    /// instruction set picks the same texels.
     #[inline(always)]
     pub fn linear(&self, plane: PlaneIndex) -> Varying<S> {
         let Vec3x { x: a, y: b, z: c } = self.constant(plane);
@@ -77,18 +76,34 @@ impl<S: Simd> Interpolator<'_, S> {
     pub fn attribute(&self, plane: PlaneIndex) -> Varying<S> {
         let (Varying { value, slope }, Place { w, w_slope, .. }) = (self.linear(plane), self.at);
         let value = value * w;
+        let against = value * -1.0;
         Varying {
             value,
-            slope: [(slope[0] - value * w_slope[0]) * w, (slope[1] - value * w_slope[1]) * w],
+            slope: [
+                against.mul_add(w_slope[0], slope[0]) * w,
+                against.mul_add(w_slope[1], slope[1]) * w,
+            ],
         }
     }
 
     #[inline(always)]
     pub fn vector(&self, first_plane: PlaneIndex) -> Vec3x<S> {
+        self.direction(first_plane) * self.at.w
+    }
+
+    /// A vector attribute whose length does not matter, so that the perspective can stay in.
+    #[inline(always)]
+    pub fn direction(&self, first_plane: PlaneIndex) -> Vec3x<S> {
         Vec3x::new(
-            self.attribute(first_plane).value,
-            self.attribute(first_plane + 1).value,
-            self.attribute(first_plane + 2).value,
+            self.fused(first_plane),
+            self.fused(first_plane + 1),
+            self.fused(first_plane + 2),
         )
+    }
+
+    #[inline(always)]
+    fn fused(&self, plane: PlaneIndex) -> F32<S> {
+        let Vec3x { x: a, y: b, z: c } = self.constant(plane);
+        a.mul_add(self.at.x, b.mul_add(self.at.y, c))
     }
 }

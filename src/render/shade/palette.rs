@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::lighting::{Lighting, NO_LIGHTS};
 use super::paint::Paint;
 use crate::render::Look;
-use crate::render::geometry::{Instance, Instances, Solidity};
+use crate::render::geometry::{Instance, Instances};
 use crate::scene::{ImageSettings, Scene};
 
 /// All that shading one picture needs to know.
@@ -42,9 +42,7 @@ impl<'a> Palette<'a> {
 
     /// Paints that have nothing but alpha, if any instance has holes to cut.
     pub fn stencils(scene: &Scene, instances: &'a Instances<'a>) -> Option<Self> {
-        instances
-            .has_any(Solidity::Cut)
-            .then(|| Self::new(scene.image, &NO_LIGHTS, instances, Paint::stencil))
+        instances.has_cut.then(|| Self::new(scene.image, &NO_LIGHTS, instances, Paint::stencil))
     }
 
     fn new(

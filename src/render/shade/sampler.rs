@@ -55,7 +55,10 @@ impl<'a> Sampler<'a> {
         let mut level = F32::splat(0.0);
         if self.map.filter == Filter::Trilinear {
             let [along_x, along_y] = self.squared_sides(u, v);
-            level = along_x.max(along_y).log2() * 0.5;
+            let longer = along_x.max(along_y);
+            if longer.gt(1.0).any() {
+                level = longer.log2() * 0.5;
+            }
         }
         Footprint { centre: [u.value, v.value], level }
     }

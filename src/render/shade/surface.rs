@@ -28,8 +28,7 @@ pub struct Surface<S: Simd> {
     place: Place<S>,
     position: Vec3x<S>,
     normal: Vec3x<S>,
-    /// The diffuse map times the vertex colour.
-    texel: Vec3x<S>,
+    emitted: Vec3x<S>,
     light: Reflected<S>,
     footprint: Footprint<S>,
     stretch: Stretch<S>,
@@ -48,7 +47,7 @@ impl<S: Simd> Surface<S> {
             place: Place { x: zero, y: zero, w: zero, w_slope: [zero; 2] },
             position: black,
             normal: black,
-            texel: black,
+            emitted: black,
             light: Reflected { diffuse: black, specular: black },
             footprint: Footprint { centre: [zero; 2], level: zero },
             stretch: Stretch { step: [zero; 2], widths: zero },
@@ -144,11 +143,6 @@ impl<S: Simd> Batch<'_, S> {
 
     fn shade_light(&self, surfaces: &mut [Surface<S>], film: &mut Film<S>) {
         let (paint, lighting) = (self.paint, self.palette.lighting);
-        if let Some(map) = &paint.diffuse_map {
-            self.sample(map, surfaces);
-            stage!(self, surfaces, |_, surface| surface.texel = surface.texel * surface.sample);
-        }
-
         if paint.receiver_planes.is_some() || paint.shininess_map.is_some() {
             paint.shininess_map.iter().for_each(|map| self.sample(map, surfaces));
             stage!(self, surfaces, |_, surface| {
@@ -169,9 +163,13 @@ impl<S: Simd> Batch<'_, S> {
             stage!(self, surfaces, |_, surface| surface.light.specular =
                 surface.light.specular * surface.sample);
         }
-        paint.emissive_map.iter().for_each(|map| self.sample(map, surfaces));
+        if let Some(map) = &paint.emissive_map {
+            self.sample(map, surfaces);
+            stage!(self, surfaces, |_, surface| surface.emitted = surface.sample * paint.emissive);
+        }
+        paint.diffuse_map.iter().for_each(|map| self.sample(map, surfaces));
         stage!(self, surfaces, |at, surface| {
-            let mut color = combine(paint, surface);
+            let mut color = combine(&at, paint, surface);
             if let Some((wireframe, planes)) = paint.wireframe {
                 if paint.opacity.is_none() {
                     surface.alpha = F32::splat(1.0);
@@ -214,7 +212,7 @@ impl<S: Simd> Batch<'_, S> {
                     let (ray_x, ray_y) =
                         (x.mul_add(ray_step.x, first_ray.x), y.mul_add(ray_step.y, first_ray.y));
                     surface.position = Vec3x::new(ray_x * at.at.w, ray_y * at.at.w, z);
-                    surface.normal = at.vector(LIGHT_PLANES).normalize();
+                    surface.normal = at.direction(LIGHT_PLANES).normalize();
                 }
                 Lit::PerVertex => {
                     surface.light = Reflected {
@@ -227,10 +225,6 @@ impl<S: Simd> Batch<'_, S> {
                         Reflected { diffuse: Color::ZERO.into(), specular: Color::ZERO.into() }
                 }
             }
-            surface.texel = match paint.color_planes {
-                Some(planes) => at.vector(planes),
-                None => Color::ONE.into(),
-            };
         }
     }
 
@@ -283,9 +277,14 @@ impl<S: Simd> Batch<'_, S> {
 
 /// The sum of the lighting equation's terms, clamped.
 #[inline(always)]
-fn combine<S: Simd>(paint: &Paint, &Surface { texel, light, sample, .. }: &Surface<S>) -> Vec3x<S> {
+fn combine<S: Simd>(at: &Interpolator<S>, paint: &Paint, surface: &Surface<S>) -> Vec3x<S> {
+    let mut texel = if paint.diffuse_map.is_some() { surface.sample } else { Color::ONE.into() };
+    if let Some(planes) = paint.color_planes {
+        texel = texel * at.vector(planes);
+    }
     let emitted =
-        if paint.emissive_map.is_some() { sample * paint.emissive } else { paint.emissive.into() };
+        if paint.emissive_map.is_some() { surface.emitted } else { paint.emissive.into() };
+    let light = surface.light;
     let scattered = light.diffuse.mul_add(paint.diffuse, paint.ambient);
     let highlight = if paint.tint_specular { light.specular * texel } else { light.specular };
     texel.mul_add(scattered, highlight.mul_add(paint.specular, emitted)).saturate()
@@ -314,7 +313,7 @@ fn bumped<S: Simd>(
     let Vec3x { x, y, z } = texel.mul_add(Vec3::splat(2.0), Vec3::NEG_ONE);
     let (x_axis, y_axis) = (bumps.slopes.x_axis, bumps.slopes.y_axis);
     let (x, y) = (x.mul_add(x_axis.x, y * y_axis.x), x.mul_add(x_axis.y, y * y_axis.y));
-    let tangent = at.vector(bumps.tangent_planes).normalize();
+    let tangent = at.direction(bumps.tangent_planes).normalize();
     let is_left_handed = at.constant(bumps.tangent_planes + 3).x.lt(0.0);
     let bitangent = normal.cross(tangent) * is_left_handed.select(-1.0, 1.0);
     // A texel that points into the surface is a fault of the map, and would shade as a black spot.
