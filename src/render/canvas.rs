@@ -3,8 +3,8 @@
 use glam::IVec2;
 use smallvec::SmallVec;
 
-use super::tile::{BLOCK_SIDE, BLOCKS_ACROSS, BLOCKS_IN_TILE, TILE_SIDE, Tile};
-use crate::simd::LANES;
+use super::tile::{BLOCK_SIDE, BLOCKS_ACROSS, TILE_SIDE, Tile};
+use crate::simd::{LANES, prefetch};
 
 /// Four bytes: a colour, a depth or an id.
 pub type Pixel = [u8; 4];
@@ -28,30 +28,40 @@ impl<'a> Window<'a> {
         Self { rows: self.rows.each_mut().map(|row| row.split_off_mut(x..).unwrap_or_default()) }
     }
 
-    /// Writes a tile's blocks as rows.
+    /// Writes as much of a block as is on the picture.
     #[inline(always)]
-    pub fn write(&mut self, blocks: &[Block; BLOCKS_IN_TILE]) {
+    pub fn write(&mut self, block: usize, pixels: Block) {
         const RUN: usize = BLOCK_SIDE as usize;
-        for (y, row) in self.rows.iter_mut().enumerate() {
-            let blocks = &blocks[y / RUN * BLOCKS_ACROSS as usize..];
-            let run_of = |block: &Block| block.as_chunks::<RUN>().0[y % RUN];
-            if let Ok(row) = <&mut [Pixel; SIDE]>::try_from(&mut **row) {
-                // With the length known, this is sixteen plain moves.
-                let (runs, _) = row.as_chunks_mut::<RUN>();
-                runs.iter_mut()
-                    .zip(&blocks[..SIDE / RUN])
-                    .for_each(|(run, block)| *run = run_of(block));
-                continue;
-            }
-            let (runs, rest) = row.as_chunks_mut::<RUN>();
-            for (run, block) in runs.iter_mut().zip(blocks) {
-                *run = run_of(block);
-            }
-            if !rest.is_empty() {
-                rest.copy_from_slice(&run_of(&blocks[runs.len()])[..rest.len()]);
+        let (column, row) = (block % BLOCKS_ACROSS as usize, block / BLOCKS_ACROSS as usize);
+        let (rows, _) = self.rows.as_chunks_mut::<RUN>();
+        for (row, run) in rows[row].iter_mut().zip(pixels.as_chunks::<RUN>().0) {
+            match row.as_chunks_mut::<RUN>().0.get_mut(column) {
+                Some(whole) => *whole = *run,
+                None => write_ragged(row, column * RUN, *run),
             }
         }
     }
+
+    /// Starts fetching memory that a block will be written to. Four blocks side by side share four
+    /// cache lines, so each asks for one.
+    #[inline(always)]
+    pub fn prefetch(&self, block: usize) {
+        const RUN: usize = BLOCK_SIDE as usize;
+        let (column, row) = (block % BLOCKS_ACROSS as usize, block / BLOCKS_ACROSS as usize);
+        if let Some(pixel) = self.rows[row * RUN + column % RUN].get((column | (RUN - 1)) * RUN) {
+            prefetch(pixel);
+        }
+    }
+
+    #[inline(always)]
+    pub fn fill(&mut self, pixel: Pixel) {
+        self.rows.iter_mut().for_each(|row| row.fill(pixel));
+    }
+}
+
+#[cold]
+fn write_ragged(row: &mut [Pixel], x: usize, run: [Pixel; BLOCK_SIDE as usize]) {
+    row.iter_mut().skip(x).zip(run).for_each(|(pixel, new)| *pixel = new);
 }
 
 /// One entry for each picture; the usual single one needs no allocation.

@@ -22,7 +22,7 @@ pub struct Stats {
     pub raster: Duration,
     /// Interpolating, sampling textures, lighting and encoding.
     pub shade: Duration,
-    /// Averaging the pixels on edges, and writing tiles to the frame.
+    /// Averaging the pixels on edges, and filling in the background.
     pub resolve: Duration,
     shade_by_look: PerPicture<Duration>,
 }

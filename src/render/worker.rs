@@ -3,12 +3,11 @@
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::Stats;
-use super::canvas::{Block, Window};
+use super::canvas::Window;
 use super::raster::{Job, LANE_BITS, NOTHING, Peeler, Visibility};
-use super::shade::{Cutter, Film, Layer, Palette, Shader, Transmittance};
+use super::shade::{Cutter, Film, Layer, Palette, Shader, Target, Transmittance};
 use super::stats::Stopwatch;
-use super::tile::BLOCKS_IN_TILE;
-use crate::simd::{F32, I32, Simd, vectorized};
+use crate::simd::{Simd, vectorized};
 
 /// One for each thread of the pool, so no lock is ever waited for.
 pub struct Workers<S: Simd>(Vec<Mutex<Worker<S>>>);
@@ -50,7 +49,6 @@ pub struct Worker<S: Simd> {
     transmittance: Transmittance<S>,
     /// One for each look.
     films: Vec<Film<S>>,
-    readings: Box<[I32<S>; BLOCKS_IN_TILE]>,
     stats: Stats,
 }
 
@@ -71,7 +69,6 @@ impl<S: Simd> Worker<S> {
             shader: Shader::new(),
             transmittance: Transmittance::new(),
             films: Vec::new(),
-            readings: bytemuck::zeroed_box(),
             stats: Stats::default(),
         }
     }
@@ -99,7 +96,9 @@ impl<S: Simd> Worker<S> {
                 if peeler.layer.packets.is_empty() {
                     break;
                 }
-                for (look, (palette, film)) in palettes.iter().zip(&mut *films).enumerate() {
+                for (look, ((palette, film), window)) in
+                    palettes.iter().zip(&mut *films).zip(&mut *windows).enumerate()
+                {
                     // Alpha is the same in every look, so the last of them darkens what lies behind.
                     let is_last = look + 1 == palettes.len();
                     let layer = if is_last {
@@ -107,8 +106,9 @@ impl<S: Simd> Worker<S> {
                     } else {
                         Layer::Veiled(transmittance)
                     };
+                    let target = &mut Target { film, window, image: palette.image };
                     stats.fragments_shaded +=
-                        shader.shade(job.tile, &peeler.layer, layer, palette, film);
+                        shader.shade(job.tile, &peeler.layer, layer, palette, target);
                     stats.add_shading(look, clock.lap());
                 }
                 peeler.advance(transmittance.by_sample());
@@ -118,10 +118,11 @@ impl<S: Simd> Worker<S> {
         for (look, ((palette, film), window)) in palettes.iter().zip(films).zip(windows).enumerate()
         {
             let layer = if is_veiled { Layer::Veiled(transmittance) } else { Layer::Bare };
-            stats.fragments_shaded += shader.shade(job.tile, solid, layer, palette, film);
+            let target = &mut Target { film, window, image: palette.image };
+            stats.fragments_shaded += shader.shade(job.tile, solid, layer, palette, target);
             stats.add_shading(look, clock.lap());
 
-            vectorized!(S, film.develop(&palette.image, window));
+            vectorized!(S, target.develop());
             stats.resolve += clock.lap();
         }
     }
@@ -136,33 +137,33 @@ impl<S: Simd> Worker<S> {
     ) {
         let mut clock = Stopwatch::start();
         self.rasterize(job, stencils);
-        let (Self { solid, readings, .. }, lens) = (&mut *self, &job.instances.lens);
+        let (Visibility { packets, ids, nearness, .. }, lens) = (&self.solid, &job.instances.lens);
         let void = match reading {
-            Reading::Nearness => F32::splat(lens.nearness(lens.far)).to_bits(),
-            Reading::Depth => F32::splat(f32::INFINITY).to_bits(),
-            Reading::ObjectId => I32::splat(0),
+            Reading::Nearness => lens.nearness(lens.far).to_bits(),
+            Reading::Depth => f32::INFINITY.to_bits(),
+            Reading::ObjectId => 0,
         };
-        if solid.packets.is_empty() {
-            readings.fill(void);
+        let read = |id: i32, nearness: f32| match reading {
+            _ if id == NOTHING => void,
+            Reading::ObjectId => {
+                let instance = packets[(id >> LANE_BITS) as usize].instance;
+                job.instances.list[instance as usize].object.map_or(0, |index| index + 1)
+            }
+            _ => lens.world_depth(nearness).to_bits(),
+        };
+        if packets.is_empty() {
+            window.fill(void.to_ne_bytes());
         } else {
-            for ((value, ids), nearness) in readings.iter_mut().zip(&solid.ids).zip(&solid.nearness)
-            {
-                let read_lane = |lane: usize| match (ids.lanes()[lane], reading) {
-                    (NOTHING, _) => void.lanes()[0],
-                    (id, Reading::ObjectId) => {
-                        let instance = &job.instances.list
-                            [solid.packets[(id >> LANE_BITS) as usize].instance as usize];
-                        instance.object.map_or(0, |index| index as i32 + 1)
-                    }
-                    _ => lens.world_depth(nearness.lanes()[lane]).to_bits() as i32,
-                };
-                *value = match reading {
-                    Reading::Nearness => nearness.to_bits(),
-                    Reading::Depth | Reading::ObjectId => I32::new(std::array::from_fn(read_lane)),
-                };
+            for (block, (ids, nearness)) in ids.iter().zip(nearness).enumerate() {
+                let read_lane =
+                    |lane: usize| read(ids.lanes()[lane], nearness.lanes()[lane]).to_ne_bytes();
+                let is_raw = matches!(reading, Reading::Nearness);
+                window.write(
+                    block,
+                    if is_raw { bytemuck::cast(*nearness) } else { std::array::from_fn(read_lane) },
+                );
             }
         }
-        window.write(bytemuck::cast_ref::<_, [Block; BLOCKS_IN_TILE]>(&**readings));
         self.stats.raster += clock.lap();
     }
 

@@ -55,8 +55,8 @@ impl Content {
 
 /// All levels of a texture, each with its bottom row first.
 ///
-/// Every level ends in a copy of its first column and first row, so the four texels of a bilinear
-/// lookup are always neighbours in memory, also across the seam of a repeating texture.
+/// Every level has a border of one texel, copied from the opposite side. So the four texels of a
+/// bilinear lookup are always neighbours in memory, also across the seam of a repeating texture.
 pub(crate) struct Pyramid {
     pub content: Content,
     pub texels: Vec<u32>,
@@ -77,11 +77,11 @@ struct Level {
 
 impl Level {
     fn stride(self) -> usize {
-        self.width + 1
+        self.width + 2
     }
 
     fn end(self) -> usize {
-        self.start + self.stride() * (self.height + 1)
+        self.start + self.stride() * (self.height + 2)
     }
 
     fn halved(&self) -> Option<Self> {
@@ -89,15 +89,17 @@ impl Level {
         (self.width * self.height > 1).then_some(Self { width, height, start: self.end() })
     }
 
-    /// Fills `texels`, which start at this level, one row at a time, and then the seam.
+    /// Fills `texels`, which start at this level, one row at a time, and their border.
     fn fill(self, texels: &mut [u32], fill_row: impl Fn(usize, &mut [u32]) + Sync) {
-        let (body, seam) = texels.split_at_mut(self.stride() * self.height);
+        let (below, rest) = texels.split_at_mut(self.stride());
+        let (body, above) = rest.split_at_mut(self.stride() * self.height);
         let rows = body.par_chunks_mut(self.stride()).with_min_len(TEXELS_PER_JOB / self.width);
         rows.enumerate().for_each(|(y, row)| {
-            fill_row(y, &mut row[..self.width]);
-            row[self.width] = row[0];
+            fill_row(y, &mut row[1..=self.width]);
+            (row[0], row[self.width + 1]) = (row[self.width], row[1]);
         });
-        seam[..self.stride()].copy_from_slice(&body[..self.stride()]);
+        above[..self.stride()].copy_from_slice(&body[..self.stride()]);
+        below.copy_from_slice(&body[body.len() - self.stride()..]);
     }
 }
 
@@ -140,8 +142,9 @@ impl Pyramid {
 /// Samples `large` bilinearly at each texel centre of `small`, as Mesa's `glGenerateMipmap` does.
 /// For even sizes that is the mean of 2x2 texels.
 fn shrink(large: Level, source: &[u32], small: Level, target: &mut [u32], content: Content) {
+    // Texel centres lie at whole numbers, and the border is number 0.
     let tap = |i: usize, from: usize, to: usize| {
-        let at = (i as f64 + 0.5) * from as f64 / to as f64 - 0.5;
+        let at = (i as f64 + 0.5) * from as f64 / to as f64 + 0.5;
         (at as usize, at.fract() as f32)
     };
     let columns: Vec<_> = (0..small.width).map(|x| tap(x, large.width, small.width)).collect();

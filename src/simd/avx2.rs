@@ -34,14 +34,14 @@ impl Simd for Avx2 {
     type Mask = M;
 
     #[inline(always)]
-    fn run<R>(kernel: impl FnOnce() -> R) -> R {
+    fn run_on<T: ?Sized, R>(data: &mut T, kernel: impl FnOnce(&mut T) -> R) -> R {
         #[inline(never)]
         #[target_feature(enable = "avx2,fma,bmi1,bmi2,popcnt")]
-        fn with_avx2<R>(kernel: impl FnOnce() -> R) -> R {
-            kernel()
+        fn with_avx2<T: ?Sized, R>(data: &mut T, kernel: impl FnOnce(&mut T) -> R) -> R {
+            kernel(data)
         }
         // SAFETY: `is_supported` has checked each of these features.
-        unsafe { with_avx2(kernel) }
+        unsafe { with_avx2(data, kernel) }
     }
 
     operations! {

@@ -5,7 +5,7 @@ use std::arch::x86_64::*;
 use bytemuck::cast;
 
 use super::LANES;
-use super::backend::{Simd, last_pair, operations};
+use super::backend::{Patch, Simd, last_pair, operations};
 
 type F = __m512;
 type I = __m512i;
@@ -30,14 +30,14 @@ impl Simd for Avx512 {
     type Mask = M;
 
     #[inline(always)]
-    fn run<R>(kernel: impl FnOnce() -> R) -> R {
+    fn run_on<T: ?Sized, R>(data: &mut T, kernel: impl FnOnce(&mut T) -> R) -> R {
         #[inline(never)]
         #[target_feature(enable = "avx2,fma,bmi1,bmi2,popcnt,avx512f,avx512bw,avx512dq,avx512vl")]
-        fn with_avx512<R>(kernel: impl FnOnce() -> R) -> R {
-            kernel()
+        fn with_avx512<T: ?Sized, R>(data: &mut T, kernel: impl FnOnce(&mut T) -> R) -> R {
+            kernel(data)
         }
         // SAFETY: `is_supported` has checked each of these features.
-        unsafe { with_avx512(kernel) }
+        unsafe { with_avx512(data, kernel) }
     }
 
     operations! {
@@ -112,10 +112,10 @@ impl Simd for Avx512 {
     /// Neighbouring pixels mostly read neighbouring texels. If all lie within 8x8, loading those
     /// whole and shuffling them takes a quarter of the operations that gathering does.
     #[inline(always)]
-    fn load_squares(table: &[u32], start: I, stride: I, [x, y]: [I; 2]) -> Option<[I; 4]> {
-        // SAFETY: the processor has these instructions, and none of them touches memory.
+    fn find_patch(table: &[u32], start: I, stride: I, [x, y]: [I; 2]) -> Option<(Patch, I)> {
+        let first = |lanes: I| cast::<_, [u32; LANES]>(lanes)[0];
+        // SAFETY: the processor has these instructions, and none of them reads or writes memory.
         unsafe {
-            let first = |lanes: I| cast::<_, [u32; LANES]>(lanes)[0];
             // Both as 16-bit halves. In a block, one of the corner lanes has the least of each.
             let at = _mm512_or_si512(x, _mm512_slli_epi32::<16>(y));
             let least = _mm512_min_epu16(at, _mm512_shuffle_epi32::<0x1b>(at));
@@ -124,27 +124,43 @@ impl Simd for Avx512 {
             let is_outside = _mm512_cmpgt_epu16_mask(offset, _mm512_set1_epi16(6));
             let is_elsewhere =
                 _mm512_cmpneq_epi32_mask(start, _mm512_set1_epi32(first(start) as i32));
-            if is_outside | u32::from(is_elsewhere) != 0 {
-                return None;
-            }
 
-            let stride = usize::from(first(stride) as u16);
-            let corner =
-                first(start) as usize + (least >> 16) as usize * stride + (least & 0xffff) as usize;
-            let area = table.get(corner..corner + 7 * stride + 8)?;
-            // SAFETY: each row of eight starts at most 7 strides into `area`.
-            let row = |y: usize| area.as_ptr().add(y * stride).cast::<__m256i>().read_unaligned();
-            let lower_left = _mm512_or_si512(offset, _mm512_srli_epi32::<13>(offset));
-            let steps: [I; 4] = cast([[0; LANES], [1; LANES], [8; LANES], [9; LANES]]);
-            let mut squares = steps;
+            let stride = first(stride) as u16;
+            let patch = Patch {
+                start: first(start) as usize
+                    + (least >> 16) as usize * usize::from(stride)
+                    + (least & 0xffff) as usize,
+                stride,
+                is_tall: _mm512_cmpge_epi32_mask(offset, _mm512_set1_epi32(3 << 16)) != 0,
+            };
+            let values =
+                values_of(table, patch).filter(|_| is_outside | u32::from(is_elsewhere) == 0)?;
+            for row in 0..if patch.is_tall { 8 } else { 4 } {
+                _mm_prefetch::<_MM_HINT_T0>(
+                    values.as_ptr().wrapping_add(row * usize::from(stride) + 7).cast(),
+                );
+            }
+            Some((patch, _mm512_or_si512(offset, _mm512_srli_epi32::<13>(offset))))
+        }
+    }
+
+    #[inline(always)]
+    fn read_patch(table: &[u32], patch: Patch, index: I) -> Option<[I; 4]> {
+        let (values, stride) = (values_of(table, patch)?, usize::from(patch.stride));
+        let steps: [I; 4] = cast([[0; LANES], [1; LANES], [8; LANES], [9; LANES]]);
+        let mut squares = steps;
+        // SAFETY: the processor has these instructions, and `values` has eight values from each
+        // multiple of the stride up to the seventh.
+        unsafe {
+            let row = |y: usize| values.as_ptr().add(y * stride).cast::<__m256i>().read_unaligned();
             let [a, b]: [I; 2] = cast([row(0), row(1), row(2), row(3)]);
             for (square, step) in squares.iter_mut().zip(steps) {
-                *square = _mm512_permutex2var_epi32(a, _mm512_add_epi32(lower_left, step), b);
+                *square = _mm512_permutex2var_epi32(a, _mm512_add_epi32(index, step), b);
             }
-            if _mm512_cmpgt_epi32_mask(offset, _mm512_set1_epi32((3 << 16) - 1)) != 0 {
+            if patch.is_tall {
                 let [c, d]: [I; 2] = cast([row(4), row(5), row(6), row(7)]);
                 for (square, step) in squares.iter_mut().zip(steps) {
-                    let index = _mm512_add_epi32(lower_left, step);
+                    let index = _mm512_add_epi32(index, step);
                     let is_upper = _mm512_test_epi32_mask(index, _mm512_set1_epi32(32));
                     *square = _mm512_mask_blend_epi32(
                         is_upper,
@@ -153,7 +169,12 @@ impl Simd for Avx512 {
                     );
                 }
             }
-            Some(squares)
         }
+        Some(squares)
     }
+}
+
+#[inline(always)]
+fn values_of(table: &[u32], patch: Patch) -> Option<&[u32]> {
+    table.get(patch.start..patch.start + 7 * usize::from(patch.stride) + 8)
 }

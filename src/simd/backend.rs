@@ -4,6 +4,15 @@ use bytemuck::{Pod, cast};
 
 use super::LANES;
 
+/// Eight values in each of four or eight rows of an image.
+#[derive(Clone, Copy)]
+#[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
+pub(crate) struct Patch {
+    pub(super) start: usize,
+    pub(super) stride: u16,
+    pub(super) is_tall: bool,
+}
+
 /// One instruction set. Use it through [`F32`](super::F32) and its kin.
 ///
 /// Only `mul_add` and the reciprocals may round differently from one set to the next.
@@ -12,8 +21,9 @@ pub(crate) trait Simd: Copy + Send + Sync + 'static {
     type Int: Pod + Send + Sync;
     type Mask: Copy;
 
-    /// Calls `kernel` from a function that is compiled for this instruction set.
-    fn run<R>(kernel: impl FnOnce() -> R) -> R;
+    /// Calls `kernel` from a function that is compiled for this instruction set. Handing it `data`
+    /// as an argument tells the optimiser that writing there changes nothing else.
+    fn run_on<T: ?Sized, R>(data: &mut T, kernel: impl FnOnce(&mut T) -> R) -> R;
 
     fn add(a: Self::Float, b: Self::Float) -> Self::Float;
     fn sub(a: Self::Float, b: Self::Float) -> Self::Float;
@@ -78,16 +88,20 @@ pub(crate) trait Simd: Copy + Send + Sync + 'static {
         [cast(pairs[0]), cast(pairs[1])]
     }
 
-    /// For each lane's `(x, y)` in an image that has `start` and `stride` in the table, the values
-    /// at `(x, y)`, `(x + 1, y)`, `(x, y + 1)` and `(x + 1, y + 1)`, if there is a way to get them
-    /// that is quicker than gathering.
+    /// The patch that holds all of some [`Squares`](super::Squares) and their indices in it, if
+    /// there is one and reading it is quicker than gathering.
     #[inline(always)]
-    fn load_squares(
+    fn find_patch(
         _table: &[u32],
         _start: Self::Int,
         _stride: Self::Int,
         _at: [Self::Int; 2],
-    ) -> Option<[Self::Int; 4]> {
+    ) -> Option<(Patch, Self::Int)> {
+        None
+    }
+
+    #[inline(always)]
+    fn read_patch(_table: &[u32], _patch: Patch, _index: Self::Int) -> Option<[Self::Int; 4]> {
         None
     }
 

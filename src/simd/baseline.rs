@@ -18,8 +18,8 @@ impl Simd for Baseline {
     type Mask = M;
 
     #[inline(never)]
-    fn run<R>(kernel: impl FnOnce() -> R) -> R {
-        kernel()
+    fn run_on<T: ?Sized, R>(data: &mut T, kernel: impl FnOnce(&mut T) -> R) -> R {
+        kernel(data)
     }
 
     operations! {

@@ -17,7 +17,7 @@ pub(crate) struct F32<S: Simd>(pub(super) S::Float);
 /// Integers whose arithmetic wraps.
 #[derive(Clone, Copy)]
 #[repr(transparent)]
-pub(crate) struct I32<S: Simd>(S::Int);
+pub(crate) struct I32<S: Simd>(pub(super) S::Int);
 
 #[derive(Clone, Copy)]
 pub(crate) struct Mask<S: Simd>(S::Mask);
@@ -245,24 +245,6 @@ impl<S: Simd> I32<S> {
     pub fn gather_pairs(table: &[u32], index: Self) -> [Self; 2] {
         let [first, second] = S::gather_pairs(table, index.0);
         [Self(first), Self(second)]
-    }
-
-    /// The values at `(x, y)`, `(x + 1, y)`, `(x, y + 1)` and `(x + 1, y + 1)` of an image whose rows
-    /// lie `stride` apart in the table from `start` on. `x`, `y` and `stride` are under 2^16.
-    #[inline(always)]
-    pub fn gather_squares(
-        table: &[u32],
-        start: Self,
-        stride: Self,
-        [x, y]: [Self; 2],
-    ) -> [Self; 4] {
-        if let Some([a, b, c, d]) = S::load_squares(table, start.0, stride.0, [x.0, y.0]) {
-            return [Self(a), Self(b), Self(c), Self(d)];
-        }
-        let index = start + y * stride + x;
-        let ([a, b], [c, d]) =
-            (Self::gather_pairs(table, index), Self::gather_pairs(table, index + stride));
-        [a, b, c, d]
     }
 
     /// Moves the lanes whose bits are set to the front. The others are arbitrary.

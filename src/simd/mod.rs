@@ -25,12 +25,14 @@ mod baseline;
 mod lanes;
 mod level;
 mod math;
+mod squares;
 mod vector;
 
 pub(crate) use backend::Simd;
 pub(crate) use lanes::{F32, I32, Mask, set_bits};
 pub(crate) use level::Instantiate;
 pub use level::SimdLevel;
+pub(crate) use squares::Squares;
 pub(crate) use vector::Vec3x;
 
 pub(crate) const LANES: usize = 16;
@@ -38,10 +40,22 @@ pub(crate) const LANES: usize = 16;
 /// Evaluates the expression in a function of its own, compiled for the instruction set `S`.
 macro_rules! vectorized {
     ($S:ty, $body:expr) => {
-        <$S as $crate::simd::Simd>::run(
+        <$S as $crate::simd::Simd>::run_on(
+            &mut (),
             #[inline(always)]
-            || $body,
+            |()| $body,
         )
     };
 }
 pub(crate) use vectorized;
+
+/// Asks the processor to bring a value into its cache, for use a little later.
+#[inline(always)]
+pub(crate) fn prefetch<T>(_value: &T) {
+    // SAFETY: every x86-64 processor has this instruction, and it changes nothing.
+    #[cfg(target_arch = "x86_64")]
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(_value).cast());
+    }
+}

@@ -16,6 +16,7 @@ use crate::render::tile::{SUBPIXEL_BITS, SUBPIXELS, TILE_SIDE, sample_positions}
 /// The pixel of a tile, in x and in y, that edges and depth are measured from.
 pub const CENTRE: i32 = TILE_SIDE / 2;
 
+#[derive(Clone, Copy)]
 pub struct Triangle<const SAMPLES: usize> {
     pub edges: [Edge<SAMPLES>; 3],
     /// The change of nearness from one pixel to the next.
@@ -24,6 +25,7 @@ pub struct Triangle<const SAMPLES: usize> {
     pub nearness: [f32; SAMPLES],
 }
 
+#[derive(Clone, Copy)]
 pub struct Edge<const SAMPLES: usize> {
     /// The change of the value from one pixel to the next.
     pub step: IVec2,

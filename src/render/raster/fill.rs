@@ -2,7 +2,7 @@
 
 use super::edges::{CENTRE, Edge, Triangle};
 use super::{DrawnPacket, LANE_BITS, Sieve, Visibility, wins_tie};
-use crate::render::tile::{BLOCK_SIDE, BLOCKS_ACROSS, Rect, block_index, pixels_of_block};
+use crate::render::tile::{BLOCK_SIDE, Rect, block_index, pixels_of_block};
 use crate::simd::{F32, I32, LANES, Mask, Simd, set_bits, vectorized};
 
 /// Rows of up to this many blocks are walked whole, without first looking for their covered part.
@@ -29,112 +29,153 @@ impl<S: Simd> Visibility<S> {
         // Compiled twice, so that the usual case tests for no sieve.
         match sieve {
             Sieve::None => {
-                vectorized!(S, self.fill_blocks(triangle, pixels.blocks(), id, &mut Sieve::None))
+                vectorized!(S, self.pen(triangle, id, &mut Sieve::None).fill(pixels.blocks()))
             }
-            _ => vectorized!(S, self.fill_blocks(triangle, pixels.blocks(), id, sieve)),
+            _ => vectorized!(S, self.pen(triangle, id, sieve).fill(pixels.blocks())),
         }
     }
 
     #[inline(always)]
-    fn fill_blocks<const SAMPLES: usize>(
-        &mut self,
+    fn pen<'a, 'b, 'c, const SAMPLES: usize>(
+        &'a mut self,
         triangle: &Triangle<SAMPLES>,
-        blocks: Rect,
         id: i32,
-        sieve: &mut Sieve<S>,
-    ) -> Outcome {
-        let (all_nearness, _) = self.nearness.as_chunks_mut::<SAMPLES>();
-        let (all_ids, _) = self.ids.as_chunks_mut::<SAMPLES>();
-        let [a, b, c] = &triangle.edges;
-        let (lane_x, lane_y) = pixels_of_block::<S>();
-        let (mut won, mut contended) = (0, 0);
-
-        for row in blocks.rows() {
-            let mut span = blocks;
-            let mut inner_blocks = 0;
-            if blocks.max.x - blocks.min.x >= NARROW {
-                let touched;
-                (touched, inner_blocks) = classify_row::<S, SAMPLES>(triangle, row);
-                span.min.x = span.min.x.max(touched.trailing_zeros() as i32);
-                span.max.x = span.max.x.min(BLOCKS_ACROSS - 1 - touched.leading_zeros() as i32);
-            }
-            let (x, y) =
-                (lane_x + (span.min.x * BLOCK_SIDE - CENTRE), lane_y + (row * BLOCK_SIDE - CENTRE));
-            let mut offsets = [a.offset(x, y), b.offset(x, y), c.offset(x, y)];
-            let (mut x, row_rise) = (x.to_float(), y.to_float() * triangle.slope.y);
-
-            for column in span.min.x..span.max.x + 1 {
-                let block = block_index(column, row);
-                let (stored, ids) = (&mut all_nearness[block], &mut all_ids[block]);
-                let rise = x * triangle.slope.x + row_rise;
-                let is_inner = SAMPLES > 1 && inner_blocks >> column & 1 == 1;
-                let mut stencil = None;
-                for sample in 0..SAMPLES {
-                    let nearness = rise + triangle.nearness[sample];
-                    let mut wins = Mask::from_bits(u16::MAX);
-                    if !is_inner {
-                        let signs = (offsets[0] + a.values[sample])
-                            | (offsets[1] + b.values[sample])
-                            | (offsets[2] + c.values[sample]);
-                        wins = signs.is_not_negative();
-                    }
-                    if let Sieve::Behind(ceiling) = sieve {
-                        wins = wins & nearness.lt(ceiling[block * SAMPLES + sample]);
-                        contended |= wins.bits();
-                    }
-                    wins = wins & nearness.ge(stored[sample]);
-                    if let Sieve::Stencil(solid_pixels) = sieve
-                        && wins.any()
-                    {
-                        let packet = &self.packets[(id >> LANE_BITS) as usize];
-                        let solid = stencil.get_or_insert_with(|| {
-                            solid_pixels(packet, id as usize % LANES, block)
-                        });
-                        wins = wins & Mask::from_bits(*solid);
-                    }
-                    let ties = (wins & nearness.le(stored[sample])).bits();
-                    if ties != 0 {
-                        wins = wins
-                            & !Mask::from_bits(lost_ties(
-                                ties,
-                                id,
-                                ids[sample].lanes(),
-                                &self.packets,
-                            ));
-                    }
-                    stored[sample] = wins.select(nearness, stored[sample]);
-                    ids[sample] = wins.select_int(id, ids[sample]);
-                    won |= wins.bits();
-                }
-                offsets[0] += I32::splat(a.step.x * BLOCK_SIDE);
-                offsets[1] += I32::splat(b.step.x * BLOCK_SIDE);
-                offsets[2] += I32::splat(c.step.x * BLOCK_SIDE);
-                x += F32::splat(BLOCK_SIDE as f32);
-            }
+        sieve: &'a mut Sieve<'b, 'c, S>,
+    ) -> Pen<'a, 'b, 'c, S, SAMPLES> {
+        let (nearness, ids) = (self.nearness.as_chunks_mut().0, self.ids.as_chunks_mut().0);
+        let none = Mask::from_bits(0);
+        Pen {
+            triangle: *triangle,
+            id,
+            nearness,
+            ids,
+            packets: &self.packets,
+            sieve,
+            won: none,
+            contended: none,
         }
-        Outcome { has_won: won != 0, has_contended: contended != 0 }
     }
 }
 
-/// A bit for each block in a row that the triangle may touch, and for each that it covers whole.
-#[inline(always)]
-fn classify_row<S: Simd, const SAMPLES: usize>(
-    triangle: &Triangle<SAMPLES>,
-    row: i32,
-) -> (u16, u16) {
-    let x = I32::<S>::lane_numbers() * BLOCK_SIDE - CENTRE;
-    let y = I32::splat(row * BLOCK_SIDE - CENTRE);
-    let (mut highest, mut lowest) = (I32::splat(0), I32::splat(0));
-    for edge in &triangle.edges {
-        let (low, high) = edge.range_in_block();
-        let offset = edge.offset(x, y);
-        (highest, lowest) = (highest | (offset + high), lowest | (offset + low));
+/// One triangle being drawn.
+struct Pen<'a, 'b, 'c, S: Simd, const SAMPLES: usize> {
+    triangle: Triangle<SAMPLES>,
+    id: i32,
+    nearness: &'a mut [[F32<S>; SAMPLES]],
+    ids: &'a mut [[I32<S>; SAMPLES]],
+    packets: &'a [DrawnPacket],
+    sieve: &'a mut Sieve<'b, 'c, S>,
+    won: Mask<S>,
+    contended: Mask<S>,
+}
+
+impl<S: Simd, const SAMPLES: usize> Pen<'_, '_, '_, S, SAMPLES> {
+    #[inline(always)]
+    fn fill(mut self, blocks: Rect) -> Outcome {
+        let (lane_x, lane_y) = pixels_of_block::<S>();
+        let [a, b, c] = self.triangle.edges;
+        let in_block =
+            [a.offset(lane_x, lane_y), b.offset(lane_x, lane_y), c.offset(lane_x, lane_y)];
+        let columns = ((2u32 << blocks.max.x) - (1 << blocks.min.x)) as u16;
+
+        for row in blocks.rows() {
+            let y = row * BLOCK_SIDE - CENTRE;
+            let row_rise = (lane_y + y).to_float() * self.triangle.slope.y;
+            let (mut touched, mut inner) = (columns, 0);
+            if blocks.max.x - blocks.min.x >= NARROW {
+                (touched, inner) = self.classify_row(y);
+            }
+
+            for column in set_bits(columns & inner) {
+                let x = column as i32 * BLOCK_SIDE - CENTRE;
+                let rise = (lane_x + x).to_float() * self.triangle.slope.x + row_rise;
+                self.test(
+                    block_index(column as i32, row),
+                    rise,
+                    [Mask::from_bits(u16::MAX); SAMPLES],
+                );
+            }
+            for column in set_bits(columns & touched & !inner) {
+                let x = column as i32 * BLOCK_SIDE - CENTRE;
+                let offsets = [
+                    in_block[0] + a.step_to(x, y),
+                    in_block[1] + b.step_to(x, y),
+                    in_block[2] + c.step_to(x, y),
+                ];
+                let mut covered = [Mask::from_bits(0); SAMPLES];
+                for (sample, covered) in covered.iter_mut().enumerate() {
+                    let signs = (offsets[0] + a.values[sample])
+                        | (offsets[1] + b.values[sample])
+                        | (offsets[2] + c.values[sample]);
+                    *covered = signs.is_not_negative();
+                }
+                let rise = (lane_x + x).to_float() * self.triangle.slope.x + row_rise;
+                self.test(block_index(column as i32, row), rise, covered);
+            }
+        }
+        Outcome { has_won: self.won.any(), has_contended: self.contended.any() }
     }
-    (highest.is_not_negative().bits(), lowest.is_not_negative().bits())
+
+    /// A bit for each block in a row that the triangle may touch, and for each that it covers whole.
+    #[inline(always)]
+    fn classify_row(&self, y: i32) -> (u16, u16) {
+        let x = I32::<S>::lane_numbers() * BLOCK_SIDE - CENTRE;
+        let (mut highest, mut lowest) = (I32::splat(0), I32::splat(0));
+        for edge in &self.triangle.edges {
+            let (low, high) = edge.range_in_block();
+            let offset = x * edge.step.x + edge.step_to(0, y);
+            (highest, lowest) = (highest | (offset + high), lowest | (offset + low));
+        }
+        (highest.is_not_negative().bits(), lowest.is_not_negative().bits())
+    }
+
+    /// The depth test, on a block whose pixels are nearer than the centre pixel by `rise`.
+    #[inline(always)]
+    fn test(&mut self, block: usize, rise: F32<S>, covered: [Mask<S>; SAMPLES]) {
+        let (stored, ids) = (&mut self.nearness[block], &mut self.ids[block]);
+        let mut stencil = None;
+        for (sample, mut wins) in covered.into_iter().enumerate() {
+            let nearness = rise + self.triangle.nearness[sample];
+            if let Sieve::Behind(ceiling) = self.sieve {
+                wins = wins & nearness.lt(ceiling[block * SAMPLES + sample]);
+                self.contended = self.contended | wins;
+            }
+            wins = wins & nearness.ge(stored[sample]);
+            if let Sieve::Stencil(solid_pixels) = self.sieve
+                && wins.any()
+            {
+                let (packet, lane) =
+                    (&self.packets[(self.id >> LANE_BITS) as usize], self.id as usize % LANES);
+                wins = wins
+                    & Mask::from_bits(
+                        *stencil.get_or_insert_with(|| solid_pixels(packet, lane, block)),
+                    );
+            }
+            let ties = wins & nearness.le(stored[sample]);
+            if ties.any() {
+                wins = wins
+                    & !Mask::from_bits(lost_ties(
+                        ties.bits(),
+                        self.id,
+                        ids[sample].lanes(),
+                        self.packets,
+                    ));
+            }
+            stored[sample] = wins.select(nearness, stored[sample]);
+            ids[sample] = wins.select_int(self.id, ids[sample]);
+            self.won = self.won | wins;
+        }
+    }
 }
 
 impl<const SAMPLES: usize> Edge<SAMPLES> {
-    /// How much the edge function changes from the centre pixel to pixels `(x, y)` away from it.
+    /// How much the edge function changes over `(x, y)` pixels.
+    #[inline(always)]
+    fn step_to(&self, x: i32, y: i32) -> i32 {
+        x * self.step.x + y * self.step.y
+    }
+
+    /// The same, in lanes.
     #[inline(always)]
     fn offset<S: Simd>(&self, x: I32<S>, y: I32<S>) -> I32<S> {
         x * self.step.x + y * self.step.y
@@ -152,7 +193,13 @@ impl<const SAMPLES: usize> Edge<SAMPLES> {
     }
 }
 
-#[cold]
+/// Inlined although it is rare, since a call would push every constant of the loop out of its register.
+#[inline(always)]
 fn lost_ties(ties: u16, id: i32, others: &[i32; LANES], packets: &[DrawnPacket]) -> u16 {
-    set_bits(ties).filter(|&lane| !wins_tie(packets, id, others[lane])).map(|lane| 1 << lane).sum()
+    std::hint::cold_path();
+    let mut lost = 0;
+    for lane in set_bits(ties) {
+        lost |= u16::from(!wins_tie(packets, id, others[lane])) << lane;
+    }
+    lost
 }

@@ -40,8 +40,9 @@ fn triangle_id(packet: usize, lane: usize) -> i32 {
 
 /// Triangles arrive nearest cluster first, so at equal depth the scene's own order has to decide.
 /// A tie with no triangle is one with the far plane or the solid layer, and those win.
-#[cold]
+#[inline(always)]
 fn wins_tie(packets: &[DrawnPacket], id: i32, other: i32) -> bool {
+    std::hint::cold_path();
     let rank = |id: i32| {
         let packet = &packets[(id >> LANE_BITS) as usize];
         (packet.instance, packet.triangles[id as usize % LANES])

@@ -3,10 +3,12 @@
 use bytemuck::Zeroable;
 
 use super::Palette;
-use super::interpolate::{PlaneSet, row_of};
+use super::batch::Batch;
+use super::interpolate::Rays;
 use super::planes::set_up;
 use super::span::Span;
-use super::surface::{Batch, Surface};
+use super::spans::{Mixed, PlaneSet, first_plane};
+use super::surface::Surface;
 use crate::render::geometry::Purpose;
 use crate::render::raster::DrawnPacket;
 use crate::render::shadow::DITHER_PERIOD;
@@ -52,12 +54,13 @@ impl<S: Simd> Cutter<S> {
         let spans = &[vectorized!(
             S,
             Span {
-                planes: row_of(I32::splat(0), I32::splat(lane as i32)),
+                planes: first_plane(I32::splat(0), I32::splat(lane as i32)),
                 ..Span::of_block(block)
             }
         )];
-        Batch { tile, palette: stencils, paint, planes: &self.planes, spans }
-            .find_alpha(&mut *self.surface);
+        let spans = Mixed { spans, planes: bytemuck::cast_slice(&self.planes) };
+        let rays = &Rays::new(&stencils.instances.lens, tile);
+        Batch { spans, rays, palette: stencils, paint }.find_alpha(&mut *self.surface);
 
         let material = stencils.instances.list[packet.instance as usize].material;
         let alpha = &self.surface[0].alpha;

@@ -1,9 +1,9 @@
 //! Averages a tile's fragments into pixels, and encodes those in 8 bits.
 
-use bytemuck::Zeroable;
+use bytemuck::{Zeroable, cast};
 
 use super::span::Span;
-use crate::render::canvas::{Block, Window};
+use crate::render::canvas::Window;
 use crate::render::tile::BLOCKS_IN_TILE;
 use crate::scene::{Background, Color, Gamma, ImageSettings};
 use crate::simd::{F32, I32, Simd, Vec3x, set_bits};
@@ -14,21 +14,15 @@ enum State {
     Blank,
     /// Its fragments are being summed.
     Exposed,
-    /// One span covered it whole, and has been encoded at once. Most blocks go this way.
+    /// One span covered it whole, and went straight to the picture. Most blocks go this way.
     Finished,
 }
 
-/// The sum of a block's fragments, each weighted by its coverage.
+/// The sum of a block's fragments, each weighted by its share of its pixel.
 #[derive(Clone, Copy)]
 struct Exposure<S: Simd> {
     color: Vec3x<S>,
     coverage: F32<S>,
-}
-
-pub struct Film<S: Simd> {
-    states: [State; BLOCKS_IN_TILE],
-    exposures: Box<[Exposure<S>]>,
-    pixels: Box<[I32<S>; BLOCKS_IN_TILE]>,
 }
 
 impl<S: Simd> Exposure<S> {
@@ -38,38 +32,17 @@ impl<S: Simd> Exposure<S> {
     }
 }
 
+/// The blocks of a tile that are not yet on the picture.
+pub struct Film<S: Simd> {
+    states: [State; BLOCKS_IN_TILE],
+    exposures: Box<[Exposure<S>]>,
+}
+
 impl<S: Simd> Film<S> {
     pub fn new() -> Self {
         Self {
             states: [State::Blank; BLOCKS_IN_TILE],
             exposures: vec![Exposure::none(); BLOCKS_IN_TILE].into(),
-            pixels: bytemuck::zeroed_box(),
-        }
-    }
-
-    /// Adds fragments whose colours are within `[0, 1]`, each as `weight` of its pixel.
-    #[inline(always)]
-    pub(super) fn expose(&mut self, span: &Span<S>, color: Vec3x<S>, weight: F32<S>, gamma: Gamma) {
-        let Some(block) = span.block.map(usize::from) else {
-            return self.expose_scattered(span, color * weight, weight);
-        };
-        if weight.ge(1.0).all() {
-            self.states[block] = State::Finished;
-            self.pixels[block] = encode(color, I32::splat(255), gamma);
-        } else if let Some(exposure) = self.exposure(block) {
-            exposure.color = color.mul_add(weight, exposure.color);
-            exposure.coverage += weight;
-        }
-    }
-
-    #[inline(always)]
-    fn expose_scattered(&mut self, span: &Span<S>, weighted: Vec3x<S>, weight: F32<S>) {
-        for lane in set_bits(weight.gt(0.0).bits()) {
-            let (block, home) = span.home(lane);
-            if let Some(exposure) = self.exposure(block) {
-                exposure.color.set_lane(home, exposure.color.lane(home) + weighted.lane(lane));
-                exposure.coverage.lanes_mut()[home] += weight.lanes()[lane];
-            }
         }
     }
 
@@ -85,21 +58,69 @@ impl<S: Simd> Film<S> {
         }
         Some(&mut self.exposures[block])
     }
+}
 
-    /// Fills in the background, writes the tile, and leaves the film blank.
+/// Where a tile's fragments go. Their colours are within `[0, 1]`.
+pub struct Target<'a, 'b, S: Simd> {
+    pub film: &'a mut Film<S>,
+    pub window: &'a mut Window<'b>,
+    pub image: ImageSettings,
+}
+
+impl<S: Simd> Target<'_, '_, S> {
+    /// Writes a block that one opaque span covers whole.
     #[inline(always)]
-    pub fn develop(&mut self, image: &ImageSettings, window: &mut Window) {
-        let blank = over_background(Exposure::<S>::none(), image);
-        for ((state, exposure), pixels) in
-            self.states.iter_mut().zip(&self.exposures).zip(self.pixels.iter_mut())
-        {
-            match std::mem::replace(state, State::Blank) {
-                State::Blank => *pixels = blank,
-                State::Exposed => *pixels = over_background(*exposure, image),
+    pub(super) fn finish(&mut self, block: usize, color: Vec3x<S>) {
+        self.film.states[block] = State::Finished;
+        self.window.write(block, cast(encode(color, I32::splat(255), self.image.gamma)));
+    }
+
+    /// Adds fragments, each as `weight` of its pixel.
+    #[inline(always)]
+    pub(super) fn add(&mut self, span: &Span<S>, color: Vec3x<S>, weight: F32<S>) {
+        let Some(block) = span.block.map(usize::from) else {
+            return self.add_scattered(span, color * weight, weight);
+        };
+        if weight.ge(1.0).all() {
+            self.finish(block, color);
+        } else if let Some(exposure) = self.film.exposure(block) {
+            exposure.color = color.mul_add(weight, exposure.color);
+            exposure.coverage += weight;
+        }
+    }
+
+    #[inline(always)]
+    fn add_scattered(&mut self, span: &Span<S>, weighted: Vec3x<S>, weight: F32<S>) {
+        for lane in set_bits(weight.gt(0.0).bits()) {
+            let (block, home) = span.home(lane);
+            if let Some(exposure) = self.film.exposure(block) {
+                exposure.color.set_lane(home, exposure.color.lane(home) + weighted.lane(lane));
+                exposure.coverage.lanes_mut()[home] += weight.lanes()[lane];
+            }
+        }
+    }
+
+    /// Writes the remaining blocks over the background, and leaves the film blank.
+    #[inline(always)]
+    pub fn develop(&mut self) {
+        let blank = over_background(Exposure::<S>::none(), &self.image);
+        let states = std::mem::replace(&mut self.film.states, [State::Blank; BLOCKS_IN_TILE]);
+        let all_are =
+            |wanted: State| states.iter().fold(true, |all, &state| all & (state == wanted));
+        if all_are(State::Blank) {
+            return self.window.fill(cast(blank.lanes()[0]));
+        } else if all_are(State::Finished) {
+            return;
+        }
+        for (block, (state, &exposure)) in states.iter().zip(&self.film.exposures).enumerate() {
+            match state {
+                State::Blank => self.window.write(block, cast(blank)),
+                State::Exposed => {
+                    self.window.write(block, cast(over_background(exposure, &self.image)))
+                }
                 State::Finished => {}
             }
         }
-        window.write(bytemuck::cast_ref::<_, [Block; BLOCKS_IN_TILE]>(&*self.pixels));
     }
 }
 

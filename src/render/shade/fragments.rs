@@ -3,15 +3,26 @@
 use bytemuck::Zeroable;
 
 use super::Palette;
-use super::interpolate::{PlaneSet, row_of};
+use super::paint::MAX_PLANES;
 use super::planes::set_up;
 use super::span::Span;
+use super::spans::{Plane, PlaneSet, first_plane};
 use crate::render::raster::{DrawnPacket, LANE_BITS, NOTHING, Visibility};
 use crate::render::tile::{BLOCK_SIDE, Tile, block_index, with_samples};
 use crate::simd::{F32, I32, LANES, Mask, Simd, vectorized};
 
 /// A block with this many fragments of one paint is shaded in place. Fewer are packed with others.
 const NEARLY_FULL: u32 = 10;
+
+/// This many whole blocks of one triangle are worth a batch of their own.
+const SHORTEST_RUN: usize = 4;
+
+/// Blocks that one triangle covers whole.
+pub struct Run {
+    pub paint: usize,
+    first_plane: usize,
+    blocks: std::ops::Range<usize>,
+}
 
 /// The fragments of one paint.
 struct Queue<S: Simd> {
@@ -38,6 +49,9 @@ pub struct Fragments<S: Simd> {
     records: Vec<Option<Record>>,
     planes: Vec<PlaneSet<S>>,
     planes_in_use: usize,
+    runs: Vec<Run>,
+    /// The blocks of one run after another.
+    run_blocks: Vec<u8>,
 }
 
 /// What is being collected.
@@ -57,6 +71,8 @@ impl<S: Simd> Fragments<S> {
             records: Vec::new(),
             planes: Vec::new(),
             planes_in_use: 0,
+            runs: Vec::new(),
+            run_blocks: Vec::new(),
         }
     }
 
@@ -65,8 +81,19 @@ impl<S: Simd> Fragments<S> {
         self.queues[..self.queues_in_use].iter().map(|queue| (queue.paint, &queue.spans[..]))
     }
 
-    pub fn planes(&self) -> &[PlaneSet<S>] {
-        &self.planes
+    pub fn planes(&self) -> &[Plane] {
+        bytemuck::cast_slice(&self.planes)
+    }
+
+    pub fn runs(&self) -> &[Run] {
+        &self.runs
+    }
+
+    /// Copies a run's planes, and returns its blocks.
+    pub fn open_run(&self, run: &Run, count: u32, planes: &mut [Plane; MAX_PLANES]) -> &[u8] {
+        let own = self.planes()[run.first_plane..].iter().step_by(LANES);
+        planes[..count as usize].iter_mut().zip(own).for_each(|(copy, plane)| *copy = *plane);
+        &self.run_blocks[run.blocks.clone()]
     }
 
     /// Replaces the fragments by those of this tile, and counts them. `veil` is how much of each
@@ -85,6 +112,8 @@ impl<S: Simd> Fragments<S> {
         self.records.clear();
         self.records.resize(visibility.packets.len(), None);
         self.planes_in_use = 0;
+        self.runs.clear();
+        self.run_blocks.clear();
 
         let (source, ids) =
             (Source { tile, packets: &visibility.packets, palette }, &visibility.ids);
@@ -103,11 +132,31 @@ impl<S: Simd> Fragments<S> {
         let (ids, _) = ids.as_chunks::<SAMPLES>();
         let (size, blocks) = (source.tile.size, source.tile.pixels().blocks());
         let is_ragged = size % BLOCK_SIDE != glam::IVec2::ZERO;
+        let allows_runs = veil.is_none() && !is_ragged;
+        let (mut run_id, mut run_start) = (NOTHING, 0);
         let mut count = 0;
         for row in blocks.rows() {
             for column in 0..blocks.max.x + 1 {
                 let block = block_index(column, row);
-                let (ids, blank) = (&ids[block], Span::<S>::of_block(block));
+                let ids = &ids[block];
+                let id = ids[0].lanes()[0];
+                let mut is_whole = ids[0].eq(id);
+                for sample in &ids[1..] {
+                    is_whole = is_whole & sample.eq(id);
+                }
+                if is_whole.all() && id == NOTHING {
+                    continue;
+                } else if is_whole.all() && allows_runs {
+                    if id != run_id {
+                        vectorized!(S, self.close_run(run_id, run_start, source));
+                        (run_id, run_start) = (id, self.run_blocks.len());
+                    }
+                    self.run_blocks.push(block as u8);
+                    count += LANES as u64;
+                    continue;
+                }
+
+                let blank = Span::<S>::of_block(block);
                 let off_picture = if is_ragged {
                     (blank.x().gt(size.x - 1) | blank.y().gt(size.y - 1)).bits()
                 } else {
@@ -143,7 +192,36 @@ impl<S: Simd> Fragments<S> {
                 }
             }
         }
+        vectorized!(S, self.close_run(run_id, run_start, source));
         count
+    }
+
+    /// Makes a run of the blocks from `start` on, or queues them if they are few.
+    #[inline(always)]
+    fn close_run(&mut self, id: i32, start: usize, source: &Source) {
+        let blocks = start..self.run_blocks.len();
+        if blocks.is_empty() {
+            return;
+        }
+        let record = self.record(id >> LANE_BITS, source);
+        let (queue, planes) = (
+            &mut self.queues[record.queue as usize],
+            first_plane::<S>(record.planes.into(), id.into()),
+        );
+        if blocks.len() >= SHORTEST_RUN {
+            return self.runs.push(Run {
+                paint: queue.paint,
+                first_plane: planes.lanes()[0] as usize,
+                blocks,
+            });
+        }
+        for block in self.run_blocks.drain(blocks) {
+            queue.spans.push(Span {
+                planes,
+                coverage: F32::splat(1.0),
+                ..Span::of_block(block.into())
+            });
+        }
     }
 
     /// Queues the given lanes of a block.
@@ -155,7 +233,7 @@ impl<S: Simd> Fragments<S> {
         while lanes != 0 {
             let id = first_of(lanes);
             let Record { planes, queue } = self.record(id >> LANE_BITS, source);
-            span.planes = row_of(I32::splat(planes), I32::splat(id));
+            span.planes = first_plane(I32::splat(planes), I32::splat(id));
             span.is_uniform = lanes & !ids.eq(id).bits() == 0;
             let mut taken = lanes;
             if !span.is_uniform {
@@ -167,7 +245,8 @@ impl<S: Simd> Fragments<S> {
                     taken &= if record.queue == queue { u16::MAX } else { !same.bits() };
                     left &= !same.bits();
                 }
-                span.planes = Mask::from_bits(taken).select_int(row_of(firsts, *ids), span.planes);
+                span.planes =
+                    Mask::from_bits(taken).select_int(first_plane(firsts, *ids), span.planes);
             }
             self.queues[queue as usize].push(span, taken);
             lanes &= !taken;

@@ -34,6 +34,8 @@ pub struct Exponent {
     whole: Option<u32>,
     /// Cosines up to this one count as giving no highlight at all.
     pub dark_cosine: f32,
+    /// Raising less than this would give subnormal numbers, which are slow.
+    least_cosine: f32,
 }
 
 impl Exponent {
@@ -47,7 +49,13 @@ impl Exponent {
         // Any number to the power 0 is 1, so then no cosine is dark.
         let dark_cosine =
             if value > 0.0 { Self::DARK.powf(1.0 / value) } else { f32::NEG_INFINITY };
-        Self { value, log2: value.log2(), whole: is_whole.then_some(value as u32), dark_cosine }
+        Self {
+            value,
+            log2: value.log2(),
+            whole: is_whole.then_some(value as u32),
+            dark_cosine,
+            least_cosine: dark_cosine.max(f32::MIN_POSITIVE),
+        }
     }
 
     /// `cosine ^ (shininess ^ gloss)`, for cosines above 0.
@@ -59,7 +67,7 @@ impl Exponent {
     /// `cosine ^ shininess`, for cosines above the dark one.
     #[inline(always)]
     pub fn raise<S: Simd>(self, cosine: F32<S>) -> F32<S> {
-        let cosine = cosine.max(self.dark_cosine.max(f32::MIN_POSITIVE)).min(1.0);
+        let cosine = cosine.max(self.least_cosine).min(1.0);
         match self.whole {
             Some(exponent) => cosine.powi(exponent),
             None => cosine.powf(self.value),

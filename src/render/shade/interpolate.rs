@@ -1,23 +1,12 @@
 //! Reads a triangle's planes at a span's pixels.
 
-use super::paint::PlaneIndex;
-use super::span::Span;
-use crate::simd::{F32, I32, LANES, Simd, Vec3x};
+use glam::Vec2;
 
-/// One plane `a·x + b·y + c` for each triangle of a packet, with x and y in pixels from the centre
-/// of the tile's first. It is stored as rows `[a, b, c, _]`, so that one load fetches a plane.
-pub type PlaneSet<S> = [F32<S>; 4];
-
-#[inline(always)]
-pub fn to_rows<S: Simd>(Vec3x { x: a, y: b, z: c }: Vec3x<S>) -> PlaneSet<S> {
-    F32::transpose_quarters([a, b, c, c])
-}
-
-/// The row of a triangle's first plane, from the index of its packet's first set and its id.
-#[inline(always)]
-pub fn row_of<S: Simd>(first_set: I32<S>, id: I32<S>) -> I32<S> {
-    first_set << 4 | (id & 3) << 2 | (id >> 2 & 3)
-}
+use super::paint::{NEARNESS_PLANE, PlaneIndex};
+use super::spans::Spans;
+use crate::render::geometry::Lens;
+use crate::render::tile::{SUBPIXELS, Tile};
+use crate::simd::{F32, Simd, Vec3x};
 
 /// An interpolated value, and its change from one pixel to the next in x and in y.
 #[derive(Clone, Copy)]
@@ -38,29 +27,56 @@ pub struct Place<S: Simd> {
     pub w_slope: [F32<S>; 2],
 }
 
+/// The rays through a tile's pixels, in view space.
 #[derive(Clone, Copy)]
-pub struct Interpolator<'a, S: Simd> {
-    pub planes: &'a [PlaneSet<S>],
-    pub span: &'a Span<S>,
-    pub at: Place<S>,
+pub struct Rays {
+    /// The x and y of the first where w is 1, and their change from one pixel to the next.
+    first: Vec2,
+    step: Vec2,
+    is_perspective: bool,
+    least_nearness: f32,
 }
 
-impl<S: Simd> Interpolator<'_, S> {
+impl Rays {
+    pub fn new(lens: &Lens, tile: Tile) -> Self {
+        let to_view = lens.view_to_lens.truncate().recip();
+        Self {
+            first: (to_view * lens.first_pixel_of(tile)).as_vec2(),
+            step: (to_view * f64::from(SUBPIXELS)).as_vec2(),
+            is_perspective: lens.is_perspective,
+            // A pixel's centre may lie outside its triangle, even beyond the triangle's horizon.
+            least_nearness: lens.nearness(2.0 * lens.far).max(1e-18),
+        }
+    }
+
+    /// Where span `i` is on the picture, and the points at which its rays meet its triangles.
+    #[inline(always)]
+    pub fn cast<S: Simd>(&self, spans: &impl Spans<S>, i: usize) -> (Place<S>, Vec3x<S>) {
+        let [x, y] = spans.pixels(i);
+        let mut place = Place { x, y, w: F32::splat(1.0), w_slope: [F32::splat(0.0); 2] };
+        let nearness = Interpolator { spans, index: i, place: &place }.linear(NEARNESS_PLANE);
+        let mut z = nearness.value;
+        if self.is_perspective {
+            place.w = F32::splat(1.0) / nearness.value.max(self.least_nearness);
+            (place.w_slope, z) = (nearness.slope, place.w * -1.0);
+        }
+        let (x, y) = (x.mul_add(self.step.x, self.first.x), y.mul_add(self.step.y, self.first.y));
+        (place, Vec3x::new(x * place.w, y * place.w, z))
+    }
+}
+
+/// One span of a batch.
+pub struct Interpolator<'a, S: Simd, P> {
+    pub spans: &'a P,
+    pub index: usize,
+    pub place: &'a Place<S>,
+}
+
+impl<S: Simd, P: Spans<S>> Interpolator<'_, S, P> {
     /// The three numbers of a plane themselves, for what is constant over a triangle.
     #[inline(always)]
     pub fn constant(&self, plane: PlaneIndex) -> Vec3x<S> {
-        let rows: &[[f32; 4]] = bytemuck::cast_slice(&self.planes[plane as usize..]);
-        let row = |lane: usize| rows[self.span.planes.lanes()[lane] as u32 as usize];
-        if self.span.is_uniform {
-            let [a, b, c, _] = row(0);
-            return Vec3x::new(a.into(), b.into(), c.into());
-        }
-        let mut quarters = [[[0.0; 4]; 4]; 4];
-        for lane in 0..LANES {
-            quarters[lane % 4][lane / 4] = row(lane);
-        }
-        let [a, b, c, _] = F32::transpose_quarters(bytemuck::cast(quarters));
-        Vec3x::new(a, b, c)
+        self.spans.plane(self.index, plane)
     }
 
     /// A value that is linear across the picture. No operation in it is fused, so that every
@@ -68,13 +84,14 @@ impl<S: Simd> Interpolator<'_, S> {
     #[inline(always)]
     pub fn linear(&self, plane: PlaneIndex) -> Varying<S> {
         let Vec3x { x: a, y: b, z: c } = self.constant(plane);
-        Varying { value: a * self.at.x + (b * self.at.y + c), slope: [a, b] }
+        Varying { value: a * self.place.x + (b * self.place.y + c), slope: [a, b] }
     }
 
     /// An attribute with the perspective divided out, and its derivatives by the quotient rule.
     #[inline(always)]
     pub fn attribute(&self, plane: PlaneIndex) -> Varying<S> {
-        let (Varying { value, slope }, Place { w, w_slope, .. }) = (self.linear(plane), self.at);
+        let (Varying { value, slope }, Place { w, w_slope, .. }) =
+            (self.linear(plane), *self.place);
         let value = value * w;
         let against = value * -1.0;
         Varying {
@@ -88,7 +105,7 @@ impl<S: Simd> Interpolator<'_, S> {
 
     #[inline(always)]
     pub fn vector(&self, first_plane: PlaneIndex) -> Vec3x<S> {
-        self.direction(first_plane) * self.at.w
+        self.direction(first_plane) * self.place.w
     }
 
     /// A vector attribute whose length does not matter, so that the perspective can stay in.
@@ -104,6 +121,6 @@ impl<S: Simd> Interpolator<'_, S> {
     #[inline(always)]
     fn fused(&self, plane: PlaneIndex) -> F32<S> {
         let Vec3x { x: a, y: b, z: c } = self.constant(plane);
-        a.mul_add(self.at.x, b.mul_add(self.at.y, c))
+        a.mul_add(self.place.x, b.mul_add(self.place.y, c))
     }
 }

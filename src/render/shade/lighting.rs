@@ -50,6 +50,13 @@ pub struct Reflected<S: Simd> {
     pub specular: Vec3x<S>,
 }
 
+impl<S: Simd> Reflected<S> {
+    #[inline(always)]
+    pub fn none() -> Self {
+        Self { diffuse: Color::ZERO.into(), specular: Color::ZERO.into() }
+    }
+}
+
 /// What only some surfaces have.
 #[derive(Clone, Copy)]
 pub struct Details<'a, S: Simd> {
@@ -85,12 +92,13 @@ impl<'a> Lighting<'a> {
         paint: &Paint,
         details: Details<S>,
     ) -> Reflected<S> {
-        let v = if self.is_perspective {
-            position * (position.length_recip() * -1.0)
-        } else {
-            Vec3::Z.into()
-        };
-        let mut sum = Reflected { diffuse: Color::ZERO.into(), specular: Color::ZERO.into() };
+        let mut v = Vec3::Z.into();
+        if self.is_perspective {
+            v = position
+                * (length_recip(position.length_squared(), paint.highlight == Highlight::Phong)
+                    * -1.0);
+        }
+        let mut sum = Reflected::none();
 
         for lamp in &self.lamps {
             let (l, mut strength) = lamp.source.seen_from(position, paint.highlight);
@@ -152,6 +160,13 @@ impl<'a> Lighting<'a> {
     }
 }
 
+/// Phong's exponent and a spot's cone magnify an error in the length of a unit vector. Blinn-Phong
+/// normalises again before its exponent, so 14 bits do for that, and for diffuse light.
+#[inline(always)]
+fn length_recip<S: Simd>(squared: F32<S>, is_magnified: bool) -> F32<S> {
+    if is_magnified { squared.rsqrt() } else { squared.rough_rsqrt() }
+}
+
 impl Source {
     /// The unit vector to the light, and the share of the light that arrives.
     #[inline(always)]
@@ -162,11 +177,8 @@ impl Source {
             Self::Local { position, attenuation, cone } => {
                 let offset = Vec3x::splat(*position) - point;
                 let squared = offset.length_squared();
-                // An exponent or a cone magnifies an error in the length of l. Blinn-Phong
-                // normalises again before its exponent, so 14 bits do for that.
-                let is_magnified = highlight == Highlight::Phong || cone.is_some();
                 let per_distance =
-                    if is_magnified { squared.rsqrt() } else { squared.rough_rsqrt() };
+                    length_recip(squared, highlight == Highlight::Phong || cone.is_some());
                 let l = offset * per_distance;
                 if let Some(Attenuation { constant, linear, quadratic }) = *attenuation {
                     strength = squared

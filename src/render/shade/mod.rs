@@ -1,8 +1,9 @@
 //! Turns a tile's visibility buffer into colours.
 //!
-//! `fragments` packs the visible fragments into spans of sixteen, sorted by paint. `surface` takes
+//! `fragments` packs the visible fragments into spans of sixteen, sorted by paint. `batch` takes
 //! them through interpolation, texturing and lighting, and `film` averages and encodes the results.
 
+mod batch;
 mod cutter;
 mod film;
 mod fragments;
@@ -14,12 +15,13 @@ mod palette;
 mod planes;
 mod sampler;
 mod span;
+mod spans;
 mod surface;
 mod transmittance;
 mod weights;
 
 pub use cutter::Cutter;
-pub use film::Film;
+pub use film::{Film, Target};
 pub use lighting::Lighting;
 pub use palette::Palette;
 pub use transmittance::Transmittance;
@@ -27,8 +29,12 @@ pub use transmittance::Transmittance;
 use super::raster::Visibility;
 use super::tile::Tile;
 use crate::simd::{Simd, vectorized};
+use batch::{BATCH_SIZE, Batch};
 use fragments::Fragments;
-use surface::{BATCH_SIZE, Batch, Surface};
+use interpolate::Rays;
+use paint::MAX_PLANES;
+use spans::{Mixed, Plane, Solid};
+use surface::Surface;
 
 /// How a visibility buffer stands to the translucent layers of its tile.
 pub enum Layer<'a, S: Simd> {
@@ -44,21 +50,26 @@ pub enum Layer<'a, S: Simd> {
 pub struct Shader<S: Simd> {
     fragments: Fragments<S>,
     surfaces: Vec<Surface<S>>,
+    run_planes: [Plane; MAX_PLANES],
 }
 
 impl<S: Simd> Shader<S> {
     pub fn new() -> Self {
-        Self { fragments: Fragments::new(), surfaces: vec![Surface::blank(); BATCH_SIZE] }
+        Self {
+            fragments: Fragments::new(),
+            surfaces: vec![Surface::blank(); BATCH_SIZE],
+            run_planes: [Plane::default(); MAX_PLANES],
+        }
     }
 
-    /// Adds what the tile's samples see to the film, and counts the fragments.
+    /// Adds what the tile's samples see to the target, and counts the fragments.
     pub fn shade(
         &mut self,
         tile: Tile,
         visibility: &Visibility<S>,
         mut layer: Layer<S>,
         palette: &Palette,
-        film: &mut Film<S>,
+        target: &mut Target<S>,
     ) -> u64 {
         if visibility.packets.is_empty() {
             return 0;
@@ -69,17 +80,34 @@ impl<S: Simd> Shader<S> {
             Layer::Veiling(veil) => Some(veil.by_sample()),
         };
         let count = self.fragments.collect(tile, visibility, veil, palette);
-        for (paint, spans) in self.fragments.by_paint() {
-            for spans in spans.chunks(BATCH_SIZE) {
-                let surfaces = &mut self.surfaces[..spans.len()];
+        let rays = &Rays::new(&palette.instances.lens, tile);
+        for run in self.fragments.runs() {
+            let paint = &palette.paints[run.paint];
+            for blocks in self
+                .fragments
+                .open_run(run, paint.plane_count, &mut self.run_planes)
+                .chunks(BATCH_SIZE)
+            {
+                blocks.iter().for_each(|&block| target.window.prefetch(block.into()));
                 let batch = Batch {
-                    tile,
+                    spans: Solid { blocks, planes: &self.run_planes },
+                    rays,
                     palette,
-                    paint: &palette.paints[paint],
-                    planes: self.fragments.planes(),
-                    spans,
+                    paint,
                 };
-                batch.shade(surfaces, film);
+                batch.shade(&mut self.surfaces[..blocks.len()], target);
+            }
+        }
+        for (paint, spans) in self.fragments.by_paint() {
+            let (paint, planes) = (&palette.paints[paint], self.fragments.planes());
+            for spans in spans.chunks(BATCH_SIZE) {
+                spans
+                    .iter()
+                    .flat_map(|span| span.block)
+                    .for_each(|block| target.window.prefetch(block.into()));
+                let surfaces = &mut self.surfaces[..spans.len()];
+                Batch { spans: Mixed { spans, planes }, rays, palette, paint }
+                    .shade(surfaces, target);
                 if let Layer::Veiling(veil) = &mut layer {
                     vectorized!(S, {
                         for (span, surface) in spans.iter().zip(&*surfaces) {

@@ -31,6 +31,8 @@ pub enum Output {
 /// The number of one of a triangle's planes, counted from its first.
 pub type PlaneIndex = u32;
 
+/// More than any paint has.
+pub const MAX_PLANES: usize = 64;
 /// Every triangle's first plane is its nearness.
 pub const NEARNESS_PLANE: PlaneIndex = 0;
 /// Next, unless it is unlit, comes its normal, or its diffuse and then its specular light if that is per vertex.

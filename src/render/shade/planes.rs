@@ -6,9 +6,9 @@ use bytemuck::Zeroable;
 use glam::{Mat3A, Vec2, Vec3, Vec4};
 
 use super::Palette;
-use super::interpolate::{PlaneSet, to_rows};
 use super::lighting::Details;
 use super::paint::{LIGHT_PLANES, Lit, NEARNESS_PLANE, Paint, PlaneIndex};
+use super::spans::PlaneSet;
 use super::weights::Weights;
 use crate::render::geometry::Instance;
 use crate::render::raster::DrawnPacket;
@@ -138,7 +138,15 @@ impl<S: Simd> SetUp<'_, S> {
         if paint.lit == Lit::PerVertex {
             return vectorized!(S, self.put_corner_light(&normals));
         }
-        self.put_vector(LIGHT_PLANES, normals);
+        let [a, b, c] = normals;
+        let is_flat = ((b - a).largest_magnitude() + (c - a).largest_magnitude()).le(0.0);
+        self.put_with(
+            LIGHT_PLANES,
+            self.weights.plane(a.x, b.x, c.x),
+            is_flat.select(a.x, f32::NAN),
+        );
+        self.put_with(LIGHT_PLANES + 1, self.weights.plane(a.y, b.y, c.y), a.y);
+        self.put_with(LIGHT_PLANES + 2, self.weights.plane(a.z, b.z, c.z), a.z);
         if let Some(index) = paint.receiver_planes {
             vectorized!(S, self.put_receiver(index, &normals, face_normal));
         }
@@ -239,7 +247,12 @@ impl<S: Simd> SetUp<'_, S> {
 
     #[inline(always)]
     fn put(&mut self, index: PlaneIndex, plane: Vec3x<S>) {
-        self.planes[index as usize] = to_rows(plane);
+        self.put_with(index, plane, F32::splat(f32::NAN));
+    }
+
+    #[inline(always)]
+    fn put_with(&mut self, index: PlaneIndex, Vec3x { x: a, y: b, z: c }: Vec3x<S>, d: F32<S>) {
+        self.planes[index as usize] = F32::transpose_quarters([a, b, c, d]);
     }
 
     #[inline(always)]

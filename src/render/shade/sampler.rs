@@ -4,7 +4,7 @@ use super::interpolate::Varying;
 use super::paint::PlaneIndex;
 use crate::scene::pyramid::{CHANNEL_BITS, CHANNEL_MAX, Content, Pyramid};
 use crate::scene::{Color, Filter, TextureMap, Wrap};
-use crate::simd::{F32, I32, Simd, Vec3x};
+use crate::simd::{F32, I32, Simd, Squares, Vec3x};
 
 /// The longest footprint, in widths, that anisotropic filtering follows.
 const MAX_ANISOTROPY: f32 = 16.0;
@@ -14,6 +14,10 @@ pub struct Sampler<'a> {
     /// The plane of this map's u. The next is its v.
     pub first_plane: PlaneIndex,
     pyramid: &'a Pyramid,
+    // Copies of what every span asks, to spare it following pointers.
+    wrap: [Wrap; 2],
+    is_nearest: bool,
+    last_level: f32,
 }
 
 /// A pixel on the texture.
@@ -36,17 +40,24 @@ pub struct Stretch<S: Simd> {
 /// Four neighbouring texels of one level.
 #[derive(Clone, Copy)]
 pub struct Tap<S: Simd> {
-    /// The lower left one.
-    pub texel: [I32<S>; 2],
+    texels: Squares<S>,
     /// The shares of the right and of the upper ones.
-    pub shares: [F32<S>; 2],
-    pub level: I32<S>,
-    pub weight: F32<S>,
+    shares: [F32<S>; 2],
+    weight: F32<S>,
 }
 
 impl<'a> Sampler<'a> {
     pub fn new(map: &'a TextureMap, content: Content, first_plane: PlaneIndex) -> Self {
-        Self { map, first_plane, pyramid: map.texture.pyramid(content) }
+        let pyramid = map.texture.pyramid(content);
+        let last_level = (pyramid.level_count - 1) as f32;
+        Self {
+            map,
+            first_plane,
+            pyramid,
+            wrap: map.wrap,
+            is_nearest: map.filter == Filter::Nearest,
+            last_level,
+        }
     }
 
     /// The footprint as a square, as wide as the longer of its sides.
@@ -57,7 +68,7 @@ impl<'a> Sampler<'a> {
             let [along_x, along_y] = self.squared_sides(u, v);
             let longer = along_x.max(along_y);
             if longer.gt(1.0).any() {
-                level = longer.log2() * 0.5;
+                level = self.clamp_level(longer.log2() * 0.5);
             }
         }
         Footprint { centre: [u.value, v.value], level }
@@ -83,7 +94,10 @@ impl<'a> Sampler<'a> {
             is_longer_in_x.select(v.slope[0], v.slope[1]) / widths,
         ];
         (
-            Footprint { centre: [u.value, v.value], level: (length / widths).log2() },
+            Footprint {
+                centre: [u.value, v.value],
+                level: self.clamp_level((length / widths).log2()),
+            },
             Stretch { step, widths },
         )
     }
@@ -97,81 +111,89 @@ impl<'a> Sampler<'a> {
         [ux.mul_add(ux, vx * vx), uy.mul_add(uy, vy * vy)]
     }
 
-    /// Writes a tap in the finer of the two levels around the footprint's, and one in the coarser
-    /// if any lane needs it. Together they weigh `weight`. Returns their number.
     #[inline(always)]
-    pub fn taps<S: Simd>(
+    fn clamp_level<S: Simd>(&self, level: F32<S>) -> F32<S> {
+        level.max(0.0).min(self.last_level)
+    }
+
+    /// Places a tap in the finer of the two levels around the footprint's, and one in the coarser
+    /// if any lane needs it. Together they weigh `weight`.
+    #[inline(always)]
+    pub fn place_taps<S: Simd>(
         &self,
-        footprint: Footprint<S>,
+        Footprint { centre: [u, v], level }: Footprint<S>,
         weight: F32<S>,
-        taps: &mut [Tap<S>; 2],
-    ) -> usize {
-        let point = [
-            fold(footprint.centre[0], self.map.wrap[0]),
-            fold(footprint.centre[1], self.map.wrap[1]),
-        ];
-        let level = footprint.level.max(0.0).min((self.pyramid.level_count - 1) as f32);
+        taps: &mut [Option<Tap<S>>; 2],
+    ) {
+        let point = [fold(u, self.wrap[0]), fold(v, self.wrap[1])];
         let finer = level.floor();
         let coarser_weight = (level - finer) * weight;
-        taps[0] = self.tap(point, finer.round_to_int(), weight - coarser_weight);
-        if !level.gt(finer).any() {
-            return 1;
+        taps[0] = Some(self.tap(point, finer.round_to_int(), weight - coarser_weight));
+        taps[1] = None;
+        if level.gt(finer).any() {
+            taps[1] = Some(self.tap(point, finer.round_to_int() + 1, coarser_weight));
         }
-        taps[1] = self.tap(point, finer.round_to_int() + 1, coarser_weight);
-        2
     }
 
     #[inline(always)]
     fn tap<S: Simd>(&self, [u, v]: [F32<S>; 2], level: I32<S>, weight: F32<S>) -> Tap<S> {
-        let (x, right) = self.locate(u, F32::lookup(self.pyramid.widths, level), self.map.wrap[0]);
-        let (y, up) = self.locate(v, F32::lookup(self.pyramid.heights, level), self.map.wrap[1]);
-        Tap { texel: [x, y], shares: [right, up], level, weight }
-    }
-
-    /// Along one axis, the first texel that a folded coordinate reads, and the share of the next.
-    #[inline(always)]
-    fn locate<S: Simd>(&self, coordinate: F32<S>, size: F32<S>, wrap: Wrap) -> (I32<S>, F32<S>) {
-        let last = size - 1.0;
-        let mut position = coordinate.mul_add(size, -0.5);
-        if self.map.filter == Filter::Nearest {
-            position = (coordinate * size).floor().max(0.0).min(last);
-        } else if wrap == Wrap::Repeat {
-            position = position.lt(0.0).select(position + size, position);
-        } else {
-            position = position.max(0.0).min(last);
+        let Pyramid { texels, widths, heights, strides, starts, .. } = self.pyramid;
+        let (width, height) = (F32::lookup(*widths, level), F32::lookup(*heights, level));
+        // Texel centres lie at whole numbers, and the border is number 0.
+        let (mut x, mut y) = (u.mul_add(width, 0.5), v.mul_add(height, 0.5));
+        if self.is_nearest {
+            (x, y) = (
+                within((u * width).floor() + 1.0, width),
+                within((v * height).floor() + 1.0, height),
+            );
+        } else if self.wrap != [Wrap::Repeat; 2] {
+            x = if self.wrap[0] == Wrap::Repeat { x } else { within(x, width) };
+            y = if self.wrap[1] == Wrap::Repeat { y } else { within(y, height) };
         }
-        // Adding `size` to a tiny negative position can round to `size` itself.
-        let texel = position.floor().min(last);
-        (texel.round_to_int(), position - texel)
+        let (column, row) = (x.floor(), y.floor());
+        let (start, stride) = (I32::lookup(*starts, level), I32::lookup(*strides, level));
+        let texels =
+            Squares::locate(texels, start, stride, [column.round_to_int(), row.round_to_int()]);
+        Tap { texels, shares: [x - column, y - row], weight }
     }
 
     pub fn is_srgb(&self) -> bool {
         self.pyramid.content == Content::Srgb
     }
 
-    /// Adds the tap's weighted colour to `sum`, as linear light. `IS_SRGB` is [`Self::is_srgb`].
+    /// Adds the taps' weighted colours to `sum`, as linear light. `IS_SRGB` is [`Self::is_srgb`].
     #[inline(always)]
-    pub fn add<S: Simd, const IS_SRGB: bool>(&self, tap: &Tap<S>, sum: Vec3x<S>) -> Vec3x<S> {
+    pub fn add<S: Simd, const IS_SRGB: bool>(
+        &self,
+        taps: &[Option<Tap<S>>; 2],
+        sum: Vec3x<S>,
+    ) -> Vec3x<S> {
         const STEP: f32 = (1 << CHANNEL_BITS) as f32;
-        let Pyramid { texels, strides, starts, .. } = self.pyramid;
-        let (start, stride) = (I32::lookup(*starts, tap.level), I32::lookup(*strides, tap.level));
-        let [lower_left, lower_right, upper_left, upper_right] =
-            I32::gather_squares(texels, start, stride, tap.texel);
-
-        let [right, up] = tap.shares;
-        let (upper, lower) = (tap.weight * up, tap.weight - tap.weight * up);
-        let color = decode::<S, IS_SRGB>(lower_right) * (lower * right);
-        let color = decode::<S, IS_SRGB>(lower_left).mul_add(lower - lower * right, color);
-        let color = decode::<S, IS_SRGB>(upper_right).mul_add(upper * right, color);
-        let color = decode::<S, IS_SRGB>(upper_left).mul_add(upper - upper * right, color);
+        let mut color = Vec3x::splat(Color::ZERO);
+        for tap in taps {
+            let Some(Tap { texels, shares: [right, up], weight }) = tap else { break };
+            let [lower_left, lower_right, upper_left, upper_right] =
+                texels.read(&self.pyramid.texels);
+            let upper = *weight * *up;
+            let lower = *weight - upper;
+            color = decode::<S, IS_SRGB>(lower_right).mul_add(lower * *right, color);
+            color = decode::<S, IS_SRGB>(lower_left).mul_add(lower - lower * *right, color);
+            color = decode::<S, IS_SRGB>(upper_right).mul_add(upper * *right, color);
+            color = decode::<S, IS_SRGB>(upper_left).mul_add(upper - upper * *right, color);
+        }
         let scales = Color::new(1.0, 1.0 / STEP, 1.0 / (STEP * STEP)) / CHANNEL_MAX;
         color.mul_add(if IS_SRGB { scales * scales } else { scales }, sum)
     }
 }
 
+/// Keeps a position off the border.
+#[inline(always)]
+fn within<S: Simd>(position: F32<S>, size: F32<S>) -> F32<S> {
+    position.max(1.0).min(size)
+}
+
 impl<S: Simd> Stretch<S> {
     /// How many squares the longest footprint has on each side of its centre.
-    #[inline(always)]
     pub fn reach(&self) -> i32 {
         let longest =
             self.widths.lanes().iter().fold(1.0, |longest: f32, &widths| longest.max(widths));

@@ -12,7 +12,7 @@ pub struct Span<S: Simd> {
     /// From the lowest bit up: x and y on the tile, then a bit for each sample covered. The
     /// sample bits are set only in tiles with translucent layers, which alone need them.
     pub places: I32<S>,
-    /// The row of the first plane of each fragment's triangle.
+    /// The index of the first plane of each fragment's triangle.
     pub planes: I32<S>,
     /// Each fragment's share of its pixel if it is opaque; 0 in lanes that are not in use.
     pub coverage: F32<S>,
