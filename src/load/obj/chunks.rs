@@ -4,7 +4,8 @@ use std::io::{self, Read};
 
 use super::syntax::continued;
 
-/// Small enough to stay in the cache between reading and scanning.
+/// Small enough to stay in the cache from reading to parsing, and to share a small file among
+/// threads. A 100 MB file took the same time with 256 KiB.
 const CHUNK_BYTES: usize = 64 << 10;
 const MAX_STATEMENT_BYTES: usize = 64 << 20;
 
