@@ -1,14 +1,18 @@
 //! All that is printed. Unlike `println!`, nothing here panics on a closed pipe.
 
 use std::fmt::Display;
-use std::io::{self, Write};
-use std::path::Path;
+use std::io::{self, IsTerminal, Write};
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+
+use halfway::load::LoadError;
 
 /// Why a command did not do its job.
 pub enum Failure {
     /// Bad input or failed output.
     Failed(String),
+    /// An input that did not load, with the files that it asked for.
+    Unloaded(Box<LoadError>),
     /// Arguments that do not go together.
     Usage(String),
 }
@@ -23,14 +27,25 @@ impl Failure {
         Self::Failed(format!("cannot write to standard output: {error}"))
     }
 
+    pub fn message(&self) -> String {
+        match self {
+            Self::Failed(message) | Self::Usage(message) => message.clone(),
+            Self::Unloaded(error) => error.to_string(),
+        }
+    }
+
+    /// The files that a failed load read or looked for.
+    pub fn files(&self) -> &[PathBuf] {
+        match self {
+            Self::Unloaded(error) => error.files(),
+            _ => &[],
+        }
+    }
+
     /// Prints the error and gives its exit status.
     pub fn report(&self) -> ExitCode {
-        let (message, status) = match self {
-            Self::Failed(message) => (message, 1),
-            Self::Usage(message) => (message, 2),
-        };
-        tell("error", message);
-        ExitCode::from(status)
+        tell("error", &self.message());
+        ExitCode::from(if matches!(self, Self::Usage(_)) { 2 } else { 1 })
     }
 }
 
@@ -46,7 +61,7 @@ pub struct Console {
     /// Treat a warning as an error
     #[arg(long, global = true)]
     strict: bool,
-    /// Print no warnings and no names of written files
+    /// Print no warnings, no progress and no names of written files
     #[arg(long, short, global = true)]
     quiet: bool,
 }
@@ -54,14 +69,30 @@ pub struct Console {
 impl Console {
     /// Prints the warnings, or with `--strict` fails with all of them.
     pub fn warn(&self, warnings: impl IntoIterator<Item: Display>) -> Result<(), Failure> {
+        self.tolerate(warnings).map(|warnings| self.show(&warnings))
+    }
+
+    /// Gives the warnings to [`Self::show`] later, or with `--strict` fails with all of them.
+    pub fn tolerate(
+        &self,
+        warnings: impl IntoIterator<Item: Display>,
+    ) -> Result<Vec<String>, Failure> {
         let warnings: Vec<_> = warnings.into_iter().map(|warning| warning.to_string()).collect();
         if self.strict && !warnings.is_empty() {
             return Err(Failure::Failed(warnings.join("\nerror: ")));
         }
+        Ok(warnings)
+    }
+
+    pub fn show(&self, warnings: &[String]) {
         if !self.quiet {
             warnings.iter().for_each(|warning| tell("warning", warning));
         }
-        Ok(())
+    }
+
+    /// Whether someone watches standard error, and wants to see progress there.
+    pub fn is_watched(&self) -> bool {
+        !self.quiet && io::stderr().is_terminal()
     }
 
     /// Names a file that was written. The file is the result, so nobody need be listening.

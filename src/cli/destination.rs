@@ -26,16 +26,18 @@ pub fn plan(inputs: &[PathBuf], output: Option<&Path>) -> Result<Vec<Destination
         Some(path) if inputs.len() == 1 && !names_folder(path) => {
             Ok(vec![Destination::File(path.to_owned())])
         }
-        _ => Ok(in_folder(inputs, output.unwrap_or(Path::new(DEFAULT_FOLDER)))),
+        _ => Ok(in_folder(inputs, output, &[])),
     }
 }
 
-fn names_folder(path: &Path) -> bool {
+pub fn names_folder(path: &Path) -> bool {
     path.is_dir() || path.to_string_lossy().ends_with(is_separator)
 }
 
-/// `STEM.png` for each input. A stem that comes again gets a number that no other input has.
-fn in_folder(inputs: &[PathBuf], folder: &Path) -> Vec<Destination> {
+/// `STEM.png` for each input. A stem that comes again gets a number that no other input has, and
+/// so does one with a `reserved` ending, which could clash with a file beside another picture.
+pub fn in_folder(inputs: &[PathBuf], folder: Option<&Path>, reserved: &[&str]) -> Vec<Destination> {
+    let folder = folder.unwrap_or(Path::new(DEFAULT_FOLDER));
     // Many file systems ignore case.
     let key = |stem: &std::ffi::OsStr| stem.to_string_lossy().to_lowercase();
     let stems = inputs.iter().map(|input| input.file_stem().unwrap_or_default());
@@ -43,7 +45,7 @@ fn in_folder(inputs: &[PathBuf], folder: &Path) -> Vec<Destination> {
     let mut seen = HashSet::new();
     let destinations = stems.map(|stem| {
         let mut name = stem.to_owned();
-        if !seen.insert(key(stem)) {
+        if !seen.insert(key(stem)) || reserved.iter().any(|ending| key(stem).ends_with(ending)) {
             let mut suffixes = (2u64..).map(|number| format!("-{number}"));
             name.push(suffixes.find(|suffix| taken.insert(key(stem) + suffix)).unwrap_or_default());
         }
@@ -64,20 +66,29 @@ impl InputFiles {
 
     /// Refuses a path that is an input, or whose name promises something other than a PNG.
     pub fn check_output(&self, path: &Path) -> Result<(), Failure> {
+        self.check_unread(path)?;
         let extension = path.extension().unwrap_or_default();
-        let fault = if self.0.contains(&real_path(path)) {
-            "it is read as input; choose another name with -o"
-        } else if OTHER_FORMATS.iter().any(|format| extension.eq_ignore_ascii_case(format)) {
-            "pictures are saved as PNG; end the name in .png"
-        } else {
-            return Ok(());
-        };
-        Err(Failure::Failed(format!("cannot write {}: {fault}", path.display())))
+        if OTHER_FORMATS.iter().any(|format| extension.eq_ignore_ascii_case(format)) {
+            return refuse(path, "pictures are saved as PNG; end the name in .png");
+        }
+        Ok(())
+    }
+
+    /// Refuses a path that is an input.
+    pub fn check_unread(&self, path: &Path) -> Result<(), Failure> {
+        if self.0.contains(&real_path(path)) {
+            return refuse(path, "it is read as input; choose another name with -o");
+        }
+        Ok(())
     }
 }
 
+fn refuse(path: &Path, fault: &str) -> Result<(), Failure> {
+    Err(Failure::Failed(format!("cannot write {}: {fault}", path.display())))
+}
+
 /// Where `path` leads, once any folders that are missing from it have been created.
-pub fn real_path(path: &Path) -> PathBuf {
+fn real_path(path: &Path) -> PathBuf {
     let absolute = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
     absolute.components().fold(PathBuf::new(), |mut real, component| {
         if component == Component::ParentDir {

@@ -1,15 +1,26 @@
-//! The flags that override a scene, which every command shares.
+//! The flags that commands share.
 
 use std::path::{Path, PathBuf};
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use halfway::Look;
 use halfway::glam::DVec3;
 use halfway::load::{self, LoadOptions, Loaded};
-use halfway::scene::Scene;
+use halfway::save::Compression;
+use halfway::scene::{Scene, Wireframe};
 
 use super::console::Failure;
 use super::values::{self, BackgroundText, ColorText};
 use super::{paint, viewpoint};
+
+#[derive(clap::Args)]
+pub struct PngFlags {
+    /// How hard to work at making the PNG small
+    #[arg(long, value_name = "EFFORT", default_value = "fast")]
+    #[arg(value_parser = PossibleValuesParser::new(["fast", "best"])
+        .map(|effort| if effort == "best" { Compression::Best } else { Compression::Fast }))]
+    pub compression: Compression,
+}
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Scene overrides")]
@@ -38,6 +49,15 @@ pub struct SceneFlags {
     /// The axis that points up
     #[arg(long, value_name = "AXIS", ignore_case = true)]
     up: Option<Axis>,
+    /// Let the first light cast shadows, if no light does
+    #[arg(long)]
+    shadows: bool,
+    /// Put the scene on a floor that shows only its shadow
+    #[arg(long)]
+    ground: bool,
+    /// Draw the visible edges of the triangles over the shading
+    #[arg(long)]
+    wireframe: bool,
     /// The colour of a model that has none: '#rrggbb', or linear values: one for grey, or R,G,B
     #[arg(long, value_name = "COLOR", value_parser = ColorText::parse)]
     color: Option<ColorText>,
@@ -63,7 +83,7 @@ impl SceneFlags {
         }
         let mut options = LoadOptions::default();
         (options.crease_angle, options.root) = (self.crease_angle, self.root.clone());
-        let mut loaded = load::open(input, &options)?;
+        let mut loaded = load::open(input, &options).map_err(|it| Failure::Unloaded(it.into()))?;
         if let Some(index) = self.camera {
             look_through(index, &mut loaded).map_err(|cause| Failure::about(input, cause))?;
         }
@@ -82,7 +102,10 @@ impl SceneFlags {
         self.shading.unwrap_or_default()
     }
 
-    fn apply(&self, Scene { image, camera, .. }: &mut Scene) {
+    fn apply(&self, Scene { image, camera, shadows, ground, wireframe, .. }: &mut Scene) {
+        *shadows |= self.shadows;
+        *ground |= self.ground;
+        *wireframe = wireframe.or(self.wireframe.then(Wireframe::default));
         (image.width, image.height) = self.size.unwrap_or((image.width, image.height));
         image.samples = self.samples.unwrap_or(image.samples);
         let background = self.background.as_ref().and_then(|text| text.decode(image.gamma));

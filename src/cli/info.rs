@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use halfway::glam::{DMat4, DVec3};
 use halfway::load::Loaded;
 use halfway::scene::{Material, View};
 use serde::Serialize;
@@ -45,7 +46,14 @@ struct Camera {
     up: [f64; 3],
     near: f64,
     far: f64,
+    width: u32,
+    height: u32,
+    world_to_view: Rows,
+    view_to_clip: Rows,
 }
+
+/// A matrix that multiplies column vectors, row by row.
+type Rows = [[f64; 4]; 4];
 
 #[derive(Serialize)]
 struct MaterialUse {
@@ -90,6 +98,10 @@ impl Report {
                 up: tidy(view.up),
                 near: view.near,
                 far: view.far,
+                width: scene.image.width,
+                height: scene.image.height,
+                world_to_view: rows(view.world_to_view().into()),
+                view_to_clip: rows(view.view_to_clip()),
             },
             cameras: cameras.iter().map(|camera| camera.name.clone()).collect(),
             lights: scene.lights.as_ref().map(Vec::len),
@@ -141,8 +153,12 @@ fn distinct<'a, T>(values: impl Iterator<Item = &'a T>) -> Vec<&'a T> {
 }
 
 /// Adding 0 turns -0 into 0.
-fn tidy(point: halfway::glam::DVec3) -> [f64; 3] {
+fn tidy(point: DVec3) -> [f64; 3] {
     (point + 0.0).to_array()
+}
+
+fn rows(matrix: DMat4) -> Rows {
+    std::array::from_fn(|i| (matrix.row(i) + 0.0).to_array())
 }
 
 /// Enough digits to place a point to a thousandth, and at least six for its largest coordinate.

@@ -14,7 +14,6 @@ mod values;
 #[cfg(feature = "window")]
 mod view;
 mod viewpoint;
-#[cfg(feature = "window")]
 mod watch;
 
 use std::process::ExitCode;
@@ -27,7 +26,10 @@ const EXAMPLES: &str = "\
 Examples:
   halfway render scene.toml                   writes output/scene.png
   halfway render model.obj --size 800x600 --background transparent -o model.png
+  halfway render model.glb --ground --turntable 60 -o model.gif
+  halfway render models/*.stl --passes depth,ids -o pictures
   halfway compare scene.toml --diff           Phong beside Blinn-Phong
+  halfway view scene.toml                     a window; H lists the keys
   halfway info model.obj --json";
 
 /// Renders scenes and models to PNG on the CPU.

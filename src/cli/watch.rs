@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::thread;
-use std::time::{Duration, Instant, SystemTime};
+use std::time::{Duration, SystemTime};
 
 use halfway::load::Loaded;
 
@@ -16,50 +16,35 @@ use super::console::Failure;
 const LEAST_PAUSE: Duration = Duration::from_millis(100);
 /// A scene of very many files is polled less often.
 const PAUSE_PER_FILE: Duration = Duration::from_millis(1);
-/// A failed load is followed by a rest this many times as long, so that retries stay under 1%.
-const REST_PER_WORK: u32 = 100;
-const LEAST_RETRY_PAUSE: Duration = Duration::from_secs(1);
 
 /// An input, and the state that its files were in when it was last loaded.
 pub struct Watch<Open> {
     open: Open,
     as_loaded: Stamps,
     as_polled: Stamps,
-    broken: Option<Broken>,
 }
 
 /// `None` stands for a file that is missing.
 type Stamps = BTreeMap<PathBuf, Option<Stamp>>;
 
-/// A failed load does not tell which new files it wanted, so it is also tried again by the clock.
-struct Broken {
-    message: String,
-    retry_at: Instant,
-}
-
 impl<Open: FnMut() -> Result<Loaded, Failure>> Watch<Open> {
     /// `open` loads `input`.
     pub fn new(input: &Path, open: Open) -> Self {
         let as_loaded = Stamps::from([(input.to_owned(), None)]);
-        Self { open, as_loaded, as_polled: Stamps::new(), broken: None }
+        Self { open, as_loaded, as_polled: Stamps::new() }
     }
 
-    /// Loads now. From here on the files of this scene are watched, or if it fails, the same ones.
+    /// Loads now. From here on its files are watched, and if it fails, the earlier ones too.
     pub fn load(&mut self) -> Result<Loaded, Failure> {
         // Stamped first, so that an edit made during a long load is not taken as read.
         self.as_loaded = self.stamp_files();
-        let (start, start_date) = (Instant::now(), SystemTime::now());
+        let start = SystemTime::now();
         let outcome = (self.open)();
-        self.broken = match &outcome {
-            Ok(loaded) => {
-                self.follow(&loaded.files, start_date);
-                None
-            }
-            Err(Failure::Failed(message) | Failure::Usage(message)) => {
-                let pause = LEAST_RETRY_PAUSE.max(start.elapsed() * REST_PER_WORK);
-                Some(Broken { message: message.clone(), retry_at: Instant::now() + pause })
-            }
+        let files = match &outcome {
+            Ok(loaded) => loaded.files.clone(),
+            Err(failure) => self.as_loaded.keys().chain(failure.files()).cloned().collect(),
         };
+        self.follow(&files, start);
         self.as_polled.clone_from(&self.as_loaded);
         outcome
     }
@@ -68,25 +53,20 @@ impl<Open: FnMut() -> Result<Loaded, Failure>> Watch<Open> {
     pub fn reload(&mut self) -> Result<Loaded, Failure> {
         loop {
             thread::sleep(LEAST_PAUSE.max(PAUSE_PER_FILE * self.as_loaded.len() as u32));
-            if let Some(outcome) = self.poll(Instant::now()) {
+            if let Some(outcome) = self.poll() {
                 return outcome;
             }
         }
     }
 
     /// Loads again if the files have changed and have been left alone since the last poll.
-    fn poll(&mut self, now: Instant) -> Option<Result<Loaded, Failure>> {
+    fn poll(&mut self) -> Option<Result<Loaded, Failure>> {
         let stamps = self.stamp_files();
         if stamps != self.as_polled {
             self.as_polled = stamps;
             return None;
         }
-        if stamps != self.as_loaded {
-            return Some(self.load());
-        }
-        let before = self.broken.take_if(|broken| now >= broken.retry_at)?;
-        let outcome = self.load();
-        self.broken.as_ref().is_none_or(|after| after.message != before.message).then_some(outcome)
+        (stamps != self.as_loaded).then(|| self.load())
     }
 
     fn stamp_files(&self) -> Stamps {

@@ -29,11 +29,12 @@ pub struct LoadError {
     kind: LoadErrorKind,
     remark: Remark,
     snippet: Option<String>,
+    files: Box<[PathBuf]>,
 }
 
 impl LoadError {
     pub(crate) fn new(kind: LoadErrorKind, path: &Path, cause: impl Display) -> Self {
-        Self { kind, remark: Remark::new(path, cause), snippet: None }
+        Self { kind, remark: Remark::new(path, cause), snippet: None, files: Box::default() }
     }
 
     pub(crate) fn invalid(path: &Path, cause: impl Display) -> Self {
@@ -55,6 +56,15 @@ impl LoadError {
     pub(crate) fn with_snippet(mut self, snippet: &str) -> Self {
         self.snippet = Some(snippet.lines().map(printable).collect::<Vec<_>>().join("\n"));
         self
+    }
+
+    pub(super) fn with_files(self, files: Vec<PathBuf>) -> Self {
+        Self { files: files.into(), ..self }
+    }
+
+    /// Every file that the load had read or looked for when it failed.
+    pub fn files(&self) -> &[PathBuf] {
+        &self.files
     }
 
     /// The kind of fault.

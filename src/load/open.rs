@@ -33,12 +33,13 @@ pub struct Loaded {
 pub fn open(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Loaded, LoadError> {
     let (path, mut loader) = (path.as_ref(), Loader::new(options));
     let is_bare_model = !is_scene_file(path, &loader);
-    let (scene, cameras) = if is_bare_model {
-        (around_model(path, &mut loader)?, loader.model(path)?.cameras.clone())
+    let outcome = if is_bare_model {
+        around_model(path, &mut loader)
     } else {
-        (scene_file::load(path, &mut loader)?, Vec::new())
+        scene_file::load(path, &mut loader).map(|scene| (scene, Vec::new()))
     };
     let (warnings, files) = loader.finish();
+    let (scene, cameras) = outcome.map_err(|error| error.with_files(files.clone()))?;
     mipmaps::build(&scene);
     Ok(Loaded { scene, warnings, files, is_bare_model, cameras })
 }
@@ -50,11 +51,11 @@ fn is_scene_file(path: &Path, loader: &Loader) -> bool {
     may_be && !recognise::has_telling_content(&loader.files, path)
 }
 
-fn around_model(path: &Path, loader: &mut Loader) -> Result<Scene, LoadError> {
+fn around_model(path: &Path, loader: &mut Loader) -> Result<(Scene, Vec<ModelCamera>), LoadError> {
     let model = loader.model(path)?;
     let objects = vec![Object::from_parts(model.parts.clone())];
     let mut scene = Scene { objects, ..Scene::default() };
     scene.camera.up = model.up;
     scene.validate().map_err(|invalid| LoadError::invalid(path, invalid))?;
-    Ok(scene)
+    Ok((scene, model.cameras.clone()))
 }

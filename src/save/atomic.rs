@@ -41,6 +41,11 @@ fn replace(
         draft.as_file().set_permissions(permissions).ok();
     }
     fill(draft.as_file_mut())?;
+    // Some file systems admit only now that they are full, and others cannot sync at all.
+    draft.as_file().sync_data().or_else(|error| match error.kind() {
+        ErrorKind::Unsupported | ErrorKind::InvalidInput => Ok(()),
+        _ => Err(error),
+    })?;
     draft.persist(path)?;
     Ok(())
 }

@@ -1,15 +1,23 @@
 //! Pixels to files.
 
+mod animation;
+mod apng;
 mod atomic;
 mod deflate;
+mod gif;
 mod huffman;
+mod palette;
+mod passes;
 mod png;
 mod scanlines;
 
+use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use crate::render::Frame;
+pub use animation::{Animation, AnimationFormat};
+pub use passes::{depth_exr, ids_png};
 use scanlines::{Layout, Raster};
 
 /// How hard to work at making a file small. The pixels are the same either way.
@@ -42,9 +50,11 @@ pub fn png(
     path: impl AsRef<Path>,
     compression: Compression,
 ) -> Result<(), SaveError> {
-    let path = path.as_ref();
-    atomic::write(path, |file| write_png(frame, file, compression))
-        .map_err(|cause| SaveError { path: path.to_owned(), cause })
+    whole(path.as_ref(), |file| write_png(frame, file, compression))
+}
+
+fn whole(path: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>) -> Result<(), SaveError> {
+    atomic::write(path, fill).map_err(|cause| SaveError { path: path.to_owned(), cause })
 }
 
 /// Streams `frame` to `writer` as a PNG: RGB if the frame is opaque, and RGBA if not.

@@ -14,7 +14,7 @@ use zlib_rs::{Deflate, DeflateConfig, DeflateFlush};
 use super::scanlines::{Predictor, Raster};
 use super::{Compression, deflate};
 
-const SIGNATURE: &[u8] = b"\x89PNG\r\n\x1a\n";
+pub(super) const SIGNATURE: &[u8] = b"\x89PNG\r\n\x1a\n";
 /// Deflate with a 32 KiB window.
 const ZLIB_HEADER: [u8; 2] = [0x78, 0x01];
 /// An empty deflate block that is marked as the last.
@@ -119,7 +119,7 @@ impl Strip {
     }
 }
 
-fn chunk(kind: &[u8; 4], parts: &[&[u8]]) -> Vec<u8> {
+pub(super) fn chunk(kind: &[u8; 4], parts: &[&[u8]]) -> Vec<u8> {
     let size: usize = parts.iter().map(|part| part.len()).sum();
     let mut chunk = Vec::with_capacity(size + 12);
     chunk.extend((size as u32).to_be_bytes());

@@ -20,6 +20,8 @@ pub(super) enum Layout {
     Rgba,
     /// RGBA in memory and RGB in the file.
     OpaqueRgba,
+    /// A `u32` below 65536 in memory and 16-bit grey in the file.
+    Grey16,
 }
 
 impl Layout {
@@ -27,6 +29,7 @@ impl Layout {
         match self {
             Self::Rgba => [8, 6],
             Self::OpaqueRgba => [8, 2],
+            Self::Grey16 => [16, 0],
         }
     }
 
@@ -35,11 +38,17 @@ impl Layout {
         match self {
             Self::Rgba => 4,
             Self::OpaqueRgba => 3,
+            Self::Grey16 => 2,
         }
     }
 
     fn pack(self, row: &[u8], packed: &mut [u8]) {
         match self {
+            Self::Grey16 => {
+                for (grey, &value) in packed.as_chunks_mut().0.iter_mut().zip(row.as_chunks().0) {
+                    *grey = (u32::from_ne_bytes(value) as u16).to_be_bytes();
+                }
+            }
             Self::Rgba => packed.copy_from_slice(row),
             Self::OpaqueRgba => drop_alpha(row, packed),
         }

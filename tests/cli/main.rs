@@ -5,10 +5,13 @@ mod flags;
 mod messages;
 mod models;
 mod output;
+mod passes;
 mod reports;
+mod runs;
 #[cfg(unix)]
 mod safety;
 mod shading_models;
+mod turntable;
 #[cfg(all(feature = "window", target_os = "linux"))]
 mod view;
 

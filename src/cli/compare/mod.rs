@@ -6,13 +6,12 @@ mod report;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
-use halfway::Renderer;
-use halfway::save::{self, Compression};
+use halfway::{Renderer, save};
 
 use super::blank;
 use super::console::{self, Console, Failure};
 use super::destination::{self, Destination, InputFiles};
+use super::flags::PngFlags;
 use crate::compare::compare;
 use choice::Choice;
 use report::Report;
@@ -32,11 +31,8 @@ pub struct Compare {
     /// The sheet's PNG file, a folder, or - for standard output [default: output/STEM.png]
     #[arg(long, short, value_name = "PATH")]
     output: Option<PathBuf>,
-    /// How hard to work at making the PNG small
-    #[arg(long, value_name = "EFFORT", default_value = "fast")]
-    #[arg(value_parser = PossibleValuesParser::new(["fast", "best"])
-        .map(|effort| if effort == "best" { Compression::Best } else { Compression::Fast }))]
-    compression: Compression,
+    #[command(flatten)]
+    png: PngFlags,
     /// Print JSON in place of the table
     #[arg(long)]
     json: bool,
@@ -66,10 +62,10 @@ impl Compare {
         }))?;
 
         let Some(path) = file else {
-            return save::write_png(&comparison.sheet, io::stdout(), self.compression)
+            return save::write_png(&comparison.sheet, io::stdout(), self.png.compression)
                 .map_err(Failure::standard_output);
         };
-        save::png(&comparison.sheet, &path, self.compression)?;
+        save::png(&comparison.sheet, &path, self.png.compression)?;
         let report = Report::new(&comparison, &path);
         if self.json {
             return console::print(&serde_json::to_string_pretty(&report)?);

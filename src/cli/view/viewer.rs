@@ -155,6 +155,5 @@ fn warnings_of(loaded: &Loaded) -> Vec<(Tone, String)> {
 /// Prints the failure, and gives it as a note for the screen.
 fn report(failure: Failure) -> (Tone, String) {
     failure.report();
-    let (Failure::Failed(message) | Failure::Usage(message)) = failure;
-    (Tone::Error, format!("error: {message}"))
+    (Tone::Error, format!("error: {}", failure.message()))
 }

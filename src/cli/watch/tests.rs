@@ -25,7 +25,9 @@ fn watched() -> (TempDir, AnyWatch) {
     fs::write(folder.path().join("a.obj"), model(1)).unwrap();
     fs::write(&input, scene("a.obj")).unwrap();
     let path = input.clone();
-    let open = move || Ok(load::open(&path, &LoadOptions::default())?);
+    let open = move || {
+        load::open(&path, &LoadOptions::default()).map_err(|it| Failure::Unloaded(it.into()))
+    };
     let mut watch: AnyWatch = Watch::new(&input, Box::new(open));
     assert!(watch.load().is_ok());
     (folder, watch)
@@ -33,8 +35,7 @@ fn watched() -> (TempDir, AnyWatch) {
 
 /// The triangles of each scene that several polls load; `None` for a failure.
 fn news(watch: &mut AnyWatch) -> Vec<Option<u64>> {
-    let much_later = Instant::now() + Duration::from_secs(1_000_000);
-    let outcomes = (0..5).filter_map(|_| watch.poll(much_later));
+    let outcomes = (0..5).filter_map(|_| watch.poll());
     outcomes.map(|outcome| outcome.ok().map(|loaded| loaded.scene.triangle_count())).collect()
 }
 
@@ -51,7 +52,7 @@ fn a_burst_of_writes_is_one_change() {
     let (folder, mut watch) = watched();
     for count in 2..=6 {
         fs::write(folder.path().join("a.obj"), model(count)).unwrap();
-        assert!(watch.poll(Instant::now()).is_none());
+        assert!(watch.poll().is_none());
     }
     assert_eq!(news(&mut watch), [Some(6)]);
 }
@@ -63,7 +64,7 @@ fn saving_by_rename_works_every_time_and_its_gap_is_no_error() {
     for count in [2, 3] {
         fs::write(path("draft"), model(count)).unwrap();
         fs::rename(path("a.obj"), path("a.obj~")).unwrap();
-        assert!(watch.poll(Instant::now()).is_none());
+        assert!(watch.poll().is_none());
         fs::rename(path("draft"), path("a.obj")).unwrap();
         assert_eq!(news(&mut watch), [Some(count as u64)]);
     }

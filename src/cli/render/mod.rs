@@ -1,0 +1,91 @@
+//! `halfway render`.
+//!
+//! `plan` names the files, `batch` works through them on `lanes`, and `shoot` draws and saves.
+
+mod batch;
+mod lanes;
+mod memory;
+mod plan;
+mod progress;
+mod shoot;
+mod turntable;
+
+use std::path::PathBuf;
+
+use halfway::save::Animation;
+
+use super::console::{Console, Failure};
+use super::flags::{PngFlags, SceneFlags};
+use super::watch::Watch;
+use batch::Batch;
+use plan::{Part, Pass, Plan};
+
+const EXAMPLES: &str = "\
+Examples:
+  halfway render scene.toml --watch           again whenever it is saved
+  halfway render scene.toml --passes depth,normals,ids
+  halfway render model.glb --ground --turntable 60 --size 480x360 -o model.gif
+  halfway render models/*.stl -o pictures --skip-existing --part 1/4";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Render {
+    /// Scene files (.toml) or models
+    #[arg(required = true, value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
+    /// A PNG file, a folder, or - for standard output [default: output/STEM.png]
+    #[arg(long, short, value_name = "PATH")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    png: PngFlags,
+    /// Also write NAME.depth.exr, NAME.normals.png or NAME.ids.png beside each NAME.png
+    #[arg(long, value_name = "PASS,...", value_delimiter = ',', ignore_case = true)]
+    passes: Vec<Pass>,
+    /// Circle the scene in N frames: PNGs in the -o folder, or an -o that ends in .gif or .apng
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=100_000))]
+    turntable: Option<u32>,
+    /// Frames a second of an animation [default: 25]
+    #[arg(long, value_name = "RATE", value_parser = rate)]
+    fps: Option<f64>,
+    /// Render only share K of N, counted from 1, of the inputs or of one input's frames
+    #[arg(long, value_name = "K/N", value_parser = Part::parse)]
+    part: Option<Part>,
+    /// Leave alone the files that exist, to resume a run
+    #[arg(long)]
+    skip_existing: bool,
+    /// Render again whenever the input or a file that it uses changes
+    #[arg(long, conflicts_with_all = ["skip_existing", "part"])]
+    watch: bool,
+    /// Work on several inputs or frames at once only while they are expected to fit into this
+    #[arg(long, value_name = "MB", default_value_t = 2000)]
+    memory: u32,
+    #[command(flatten)]
+    flags: SceneFlags,
+}
+
+impl Render {
+    pub fn run(&self, console: &Console) -> Result<(), Failure> {
+        let plan = Plan::new(self)?;
+        if !self.watch {
+            return Batch::new(self, &plan, console).run();
+        }
+        let [task] = &plan.tasks[..] else {
+            return Err(Failure::Usage("--watch takes one input".to_owned()));
+        };
+        let mut watch = Watch::new(task.input, || self.flags.open(task.input));
+        let mut outcome = watch.load();
+        loop {
+            let render = |loaded| Batch::new(self, &plan, console).run_loaded(task, loaded);
+            if let Err(failure) = outcome.and_then(render) {
+                failure.report();
+            }
+            outcome = watch.reload();
+        }
+    }
+}
+
+fn rate(text: &str) -> Result<f64, String> {
+    let (least, most) = Animation::RATES.into_inner();
+    let rate = text.parse().ok().filter(|rate| Animation::RATES.contains(rate));
+    rate.ok_or_else(|| format!("give {least} to {most} frames a second"))
+}

@@ -1,0 +1,208 @@
+//! Which files a run writes. Their names and their division into parts follow from the arguments.
+
+use std::path::{Path, PathBuf};
+
+use halfway::save::{Animation, AnimationFormat};
+
+use super::Render;
+use crate::cli::console::Failure;
+use crate::cli::destination::{self, Destination};
+
+const LEAST_DIGITS: usize = 4;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum)]
+pub enum Pass {
+    Depth,
+    Normals,
+    Ids,
+}
+
+impl Pass {
+    fn ending(self) -> &'static str {
+        match self {
+            Self::Depth => ".depth.exr",
+            Self::Normals => ".normals.png",
+            Self::Ids => ".ids.png",
+        }
+    }
+}
+
+/// Every `count`th item, starting at `first`.
+#[derive(Clone, Copy)]
+pub struct Part {
+    first: usize,
+    count: usize,
+}
+
+impl Part {
+    const WHOLE: Self = Self { first: 0, count: 1 };
+
+    pub fn parse(text: &str) -> Result<Self, &'static str> {
+        let number = |text: &str| text.trim().parse::<usize>().ok();
+        match text.split_once('/').and_then(|(k, n)| number(k).zip(number(n))) {
+            Some((k, count)) if (1..=count).contains(&k) => Ok(Self { first: k - 1, count }),
+            _ => Err("give K/N with K from 1 to N, such as 2/8"),
+        }
+    }
+
+    fn of<T>(self, items: impl Iterator<Item = T>) -> impl Iterator<Item = T> {
+        items.skip(self.first).step_by(self.count)
+    }
+}
+
+/// A file to write.
+pub enum Output {
+    Piped,
+    Picture(PathBuf),
+    Pass(PathBuf, Pass),
+    Animation(PathBuf, Animation),
+}
+
+impl Output {
+    pub fn path(&self) -> Option<&Path> {
+        match self {
+            Self::Piped => None,
+            Self::Picture(path) | Self::Pass(path, _) | Self::Animation(path, _) => Some(path),
+        }
+    }
+
+    pub fn exists(&self) -> bool {
+        self.path().is_some_and(Path::is_file)
+    }
+}
+
+/// What is to be made of one frame of a turntable, or else of the whole input.
+pub struct Shot {
+    pub frame: u32,
+    pub outputs: Vec<Output>,
+}
+
+impl Shot {
+    /// How many frames it takes.
+    pub fn length(&self) -> u64 {
+        match self.outputs[..] {
+            [Output::Animation(_, animation)] => animation.frames.into(),
+            _ => 1,
+        }
+    }
+}
+
+pub struct Task<'a> {
+    pub input: &'a Path,
+    /// Where the input is on the command line.
+    pub place: usize,
+    destination: Destination,
+}
+
+pub struct Plan<'a> {
+    /// The inputs of this part.
+    pub tasks: Vec<Task<'a>>,
+    arguments: &'a Render,
+    passes: Vec<Pass>,
+    animation: Option<Animation>,
+    frames: Part,
+}
+
+impl<'a> Plan<'a> {
+    pub fn new(arguments: &'a Render) -> Result<Self, Failure> {
+        let Render { inputs, turntable, part, .. } = arguments;
+        let (output, animation) = (arguments.output.as_deref(), animation(arguments));
+        if let Some(fault) = misuse(arguments, animation.is_some()) {
+            return Err(Failure::Usage(fault.to_owned()));
+        }
+        let mut passes = arguments.passes.clone();
+        passes.sort();
+        passes.dedup();
+        let destinations = match (turntable, animation) {
+            (Some(_), None) => destination::in_folder(inputs, output, &[]),
+            _ if inputs.len() > 1 && !passes.is_empty() => {
+                let endings = passes.iter().filter_map(|pass| pass.ending().strip_suffix(".png"));
+                destination::in_folder(inputs, output, &endings.collect::<Vec<_>>())
+            }
+            _ => destination::plan(inputs, output)?,
+        };
+        let part = part.unwrap_or(Part::WHOLE);
+        let (share, frames) =
+            if inputs.len() > 1 { (part, Part::WHOLE) } else { (Part::WHOLE, part) };
+        let tasks = share.of(inputs.iter().zip(destinations).enumerate());
+        let tasks = tasks.map(|(place, (input, destination))| Task { input, place, destination });
+        Ok(Self { tasks: tasks.collect(), arguments, passes, animation, frames })
+    }
+
+    /// What is left to do for `task`.
+    pub fn shots(&self, task: &Task) -> Vec<Shot> {
+        let count = self.arguments.turntable.filter(|_| self.animation.is_none()).unwrap_or(1);
+        let shots = self.frames.of(0..count).map(|frame| {
+            let mut outputs = self.outputs(task, frame);
+            outputs.retain(|output| !(self.arguments.skip_existing && output.exists()));
+            Shot { frame, outputs }
+        });
+        shots.filter(|shot| !shot.outputs.is_empty()).collect()
+    }
+
+    fn outputs(&self, task: &Task, frame: u32) -> Vec<Output> {
+        let Destination::File(path) = &task.destination else {
+            return vec![Output::Piped];
+        };
+        let picture = match (self.animation, self.arguments.turntable) {
+            (Some(animation), _) => return vec![Output::Animation(path.clone(), animation)],
+            (None, Some(count)) => {
+                let digits = count.to_string().len().max(LEAST_DIGITS);
+                with_ending(path, &format!("-{:0digits$}.png", frame + 1))
+            }
+            (None, None) => path.clone(),
+        };
+        let beside = |&pass: &Pass| Output::Pass(with_ending(&picture, pass.ending()), pass);
+        let passes = self.passes.iter().map(beside);
+        std::iter::once(Output::Picture(picture.clone())).chain(passes).collect()
+    }
+}
+
+/// The turntable, if `-o` asks for it in one file.
+fn animation(arguments: &Render) -> Option<Animation> {
+    let path = arguments.output.as_deref().filter(|path| !destination::names_folder(path))?;
+    let format = match path.extension()?.to_ascii_lowercase().to_str()? {
+        "gif" => AnimationFormat::Gif,
+        "apng" => AnimationFormat::Apng(arguments.png.compression),
+        _ => return None,
+    };
+    let mut animation = Animation::new(format, arguments.turntable?);
+    animation.rate = arguments.fps.unwrap_or(animation.rate);
+    Some(animation)
+}
+
+/// The first reason why the arguments do not go together.
+fn misuse(arguments: &Render, is_animation: bool) -> Option<&'static str> {
+    let Render { inputs, turntable, fps, part, watch, skip_existing, .. } = arguments;
+    let has_passes = !arguments.passes.is_empty();
+    let file = arguments.output.as_deref().filter(|path| !destination::names_folder(path));
+    let is_stream = file.is_some_and(|it| it == Path::new("-") || (it.exists() && !it.is_file()));
+    let is_picture = |path: &Path| {
+        let extension = path.extension().unwrap_or_default();
+        ["png", "jpg", "webp", "mp4", "webm"].iter().any(|it| extension.eq_ignore_ascii_case(it))
+    };
+    let needs_files = has_passes || *watch || *skip_existing || part.is_some();
+    let faults = [
+        (is_animation && inputs.len() > 1, "an animation takes one input"),
+        (is_animation && part.is_some(), "an animation cannot be made in parts; give -o a folder"),
+        (is_animation && has_passes, "an animation has no passes; give -o a folder"),
+        (!is_animation && fps.is_some(), "--fps needs --turntable, and -o NAME.gif or NAME.apng"),
+        (
+            !is_animation && turntable.is_some() && (is_stream || file.is_some_and(is_picture)),
+            "with --turntable, -o names a folder, or ends in .gif or .apng",
+        ),
+        (
+            is_stream && needs_files,
+            "with --passes, --part, --skip-existing or --watch, -o names a file or a folder",
+        ),
+    ];
+    faults.into_iter().find_map(|(applies, fault)| applies.then_some(fault))
+}
+
+/// Puts `ending` in the place of `.png`, or after any other name.
+fn with_ending(path: &Path, ending: &str) -> PathBuf {
+    let is_png = path.extension().is_some_and(|it| it.eq_ignore_ascii_case("png"));
+    let mut name = if is_png { path.with_extension("") } else { path.to_owned() }.into_os_string();
+    name.push(ending);
+    name.into()
+}

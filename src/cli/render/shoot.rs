@@ -1,0 +1,123 @@
+//! Draws and saves the shots of one loaded input.
+
+use std::borrow::Cow;
+use std::collections::HashSet;
+use std::io;
+use std::path::{Path, PathBuf};
+
+use halfway::load::Loaded;
+use halfway::scene::Scene;
+use halfway::{Frame, RenderError, Renderer, save};
+
+use super::Render;
+use super::plan::{Output, Pass, Shot};
+use super::progress::Progress;
+use super::turntable::Turntable;
+use crate::cli::blank;
+use crate::cli::console::{Console, Failure};
+
+/// What a job has to say, kept until its turn.
+#[derive(Default)]
+pub struct Log {
+    pub warnings: Vec<String>,
+    pub written: Vec<PathBuf>,
+    /// The frames that the progress bar has been told of.
+    pub frames: u64,
+}
+
+pub struct Set<'a> {
+    pub arguments: &'a Render,
+    pub console: &'a Console,
+    pub progress: &'a Progress,
+    pub input: &'a Path,
+    pub loaded: &'a Loaded,
+    pub turntable: Option<Turntable>,
+}
+
+impl Set<'_> {
+    /// Each output's pixels are freed before the next one is drawn.
+    pub fn shoot(
+        &self,
+        shot: &Shot,
+        renderer: &mut Renderer,
+        log: &mut Log,
+    ) -> Result<(), Failure> {
+        let compression = self.arguments.png.compression;
+        let mut drawn = HashSet::new();
+        let mut count = |frame: u32, log: &mut Log| {
+            let new = drawn.insert(frame).into();
+            log.frames += new;
+            self.progress.advance(new);
+        };
+        for output in &shot.outputs {
+            let mut frame = Frame::default();
+            match output {
+                Output::Piped => {
+                    self.draw(shot.frame, renderer, &mut frame, log)?;
+                    save::write_png(&frame, io::stdout(), compression)
+                        .map_err(Failure::standard_output)?;
+                }
+                Output::Picture(path) => {
+                    self.draw(shot.frame, renderer, &mut frame, log)?;
+                    save::png(&frame, path, compression)?;
+                }
+                Output::Pass(path, pass) => self.pass(shot.frame, *pass, renderer, path)?,
+                Output::Animation(path, animation) => animation.save(path, |index, frame| {
+                    self.draw(index, renderer, frame, log).map(|()| count(index, log))
+                })?,
+            }
+            log.written.extend(output.path().map(Path::to_owned));
+        }
+        count(shot.frame, log);
+        Ok(())
+    }
+
+    fn scene(&self, index: u32) -> Cow<'_, Scene> {
+        let scene = &self.loaded.scene;
+        self.turntable.as_ref().map_or(Cow::Borrowed(scene), |it| Cow::Owned(it.turn(scene, index)))
+    }
+
+    fn draw(
+        &self,
+        index: u32,
+        renderer: &mut Renderer,
+        frame: &mut Frame,
+        log: &mut Log,
+    ) -> Result<(), Failure> {
+        let (scene, look) = (self.scene(index), self.arguments.flags.look());
+        renderer.render_into(&scene, &look, frame).map_err(|error| self.failure(error))?;
+        // Later frames of a turntable may well show a sheet edge-on, or an unlit side.
+        if index == 0 {
+            let pixels = frame.pixels().as_chunks().0.iter().copied();
+            let blank = blank::warning_on_pixels(self.input, &scene, renderer.stats(), pixels);
+            log.warnings.extend(self.console.tolerate(blank)?);
+            log.warnings.dedup();
+        }
+        Ok(())
+    }
+
+    fn pass(
+        &self,
+        index: u32,
+        pass: Pass,
+        renderer: &mut Renderer,
+        path: &Path,
+    ) -> Result<(), Failure> {
+        let (scene, look) = (self.scene(index), self.arguments.flags.look());
+        let compression = self.arguments.png.compression;
+        let saved = match pass {
+            Pass::Depth => renderer.render_depth(&scene).map(|it| save::depth_exr(&it, path)),
+            Pass::Normals => {
+                renderer.render_normals(&scene, &look).map(|it| save::png(&it, path, compression))
+            }
+            Pass::Ids => {
+                renderer.render_ids(&scene).map(|it| save::ids_png(&it, path, compression))
+            }
+        };
+        Ok(saved.map_err(|error| self.failure(error))??)
+    }
+
+    fn failure(&self, error: RenderError) -> Failure {
+        Failure::about(self.input, error)
+    }
+}
