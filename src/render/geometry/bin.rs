@@ -71,18 +71,18 @@ impl Bins {
         let total = instances.cluster_count;
         let most_jobs = (JOBS_PER_THREAD * rayon::current_num_threads()).min(u16::MAX.into());
         let jobs = total.div_ceil(CLUSTERS_PER_JOB).min(most_jobs);
-        self.shares.resize_with(jobs, Share::default);
+        let shares = first_of(&mut self.shares, jobs);
         let numbers = |job: usize| job * total / jobs..(job + 1) * total / jobs;
-        let shares = self.shares.par_iter_mut().enumerate();
         let culling: Duration = shares
+            .par_iter_mut()
+            .enumerate()
             .map(|(job, share)| timed(|| share.cull(job as u16, numbers(job), instances)))
             .sum();
 
         let tiles = ((instances.lens.size + TILE_SIDE - 1) / TILE_SIDE).as_usizevec2();
-        self.rows.resize_with(tiles.y, Row::default);
-        let rows = self.rows.par_iter_mut().enumerate().with_max_len(1);
+        let rows = first_of(&mut self.rows, tiles.y).par_iter_mut().enumerate().with_max_len(1);
         let sorting: Duration =
-            rows.map(|(y, row)| timed(|| row.fill(y as u16, tiles.x, &self.shares))).sum();
+            rows.map(|(y, row)| timed(|| row.fill(y as u16, tiles.x, shares))).sum();
         culling + sorting
     }
 
@@ -108,6 +108,13 @@ impl Bins {
         }
         (triangles & !drawn.fetch_or(triangles, Ordering::Relaxed)).count_ones().into()
     }
+}
+
+/// The list never shrinks, so that a shadow map and a picture of another size can take turns
+/// without freeing each other's memory.
+fn first_of<T: Default>(list: &mut Vec<T>, count: usize) -> &mut [T] {
+    list.resize_with(list.len().max(count), T::default);
+    &mut list[..count]
 }
 
 fn timed(work: impl FnOnce()) -> Duration {
