@@ -3,6 +3,7 @@
 use glam::{DAffine3, DMat3, DMat4, DVec2, DVec3, DVec4};
 
 use super::ground::GROUND_REACH;
+use super::invalid::require;
 use super::light::KEY_LIGHT;
 use super::{Camera, InvalidScene, Projection, Scene};
 
@@ -86,6 +87,11 @@ impl Scene {
         };
         let is_swung = camera.azimuth.is_some() || camera.elevation.is_some();
         let position = camera.position.filter(|_| !is_swung).unwrap_or(target + back * distance);
+        require!(
+            (position - target).try_normalize().is_some(),
+            "camera",
+            "cannot be placed: the scene is too large, or too far from the origin for its size"
+        );
         let (near, far) = self.depth_range(position, back, distance);
         Ok(View { position, target, up, projection: camera.projection, aspect, near, far })
     }

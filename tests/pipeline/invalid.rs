@@ -38,6 +38,10 @@ const MISTAKES: &[(&str, Mistake)] = &[
     ("camera.ortho_height", |s| s.camera.projection = Projection::Orthographic { height: 0.0 }),
     ("camera.near", |s| s.camera.near = Some(f64::NAN)),
     ("camera.far", |s| s.camera.far = s.camera.near),
+    ("`camera` cannot be placed", |s| {
+        s.camera.position = None;
+        s.objects[0].transform.matrix3 *= 1e300;
+    }),
     ("lights[0].direction", |s| first_light(s).kind = spot(DVec3::ZERO, 20.0)),
     ("lights[0].inner_angle", |s| first_light(s).kind = spot(DVec3::X, 40.0)),
     ("lights[0].intensity", |s| first_light(s).intensity = f32::INFINITY),
