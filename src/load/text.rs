@@ -62,6 +62,16 @@ pub(super) fn decode_line(bytes: &[u8]) -> Cow<'_, str> {
         .map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::Borrowed)
 }
 
+/// What follows the line end that `text` starts with: LF, CR or CRLF.
+#[inline]
+pub(super) fn after_line_end(text: &[u8]) -> &[u8] {
+    match text {
+        // The first is what a second conversion to Windows line ends leaves.
+        [b'\r', b'\r', b'\n', rest @ ..] | [b'\r', b'\n', rest @ ..] | [_, rest @ ..] => rest,
+        [] => text,
+    }
+}
+
 /// A piece of a file, short enough for a message.
 pub(super) fn quoted(text: &[u8]) -> String {
     const MAX_CHARS: usize = 60;

@@ -42,12 +42,7 @@ impl<'a> Iterator for Words<'a> {
             if let Some(word) = self.next_on_line() {
                 return Some(word);
             }
-            self.rest = match self.rest {
-                [] | [_] | b"\r\n" => return None,
-                [b'\r', b'\r', b'\n', rest @ ..] | [b'\r', b'\n', rest @ ..] | [_, rest @ ..] => {
-                    rest
-                }
-            };
+            self.rest = Some(text::after_line_end(self.rest)).filter(|rest| !rest.is_empty())?;
             self.line += 1;
         }
     }

@@ -122,6 +122,9 @@ fn image_of(document: &Document, index: usize) -> Result<usize> {
 }
 
 /// glTF's transform works on a v that grows downwards, so v is flipped before and after it.
+///
+/// The angle is negated, as Khronos's `TextureTransformTest` model requires.
+/// Some editions of the extension's own GLSL listing have the other sign.
 fn transform(source: &schema::TextureTransform) -> Affine2 {
     let flip = Affine2::from_cols(Vec2::X, Vec2::NEG_Y, Vec2::Y);
     let scale = source.scale.map_or(Vec2::ONE, Vec2::from);

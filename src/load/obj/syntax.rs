@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use crate::load::number;
-use crate::load::text::{BOM, decode_line};
+use crate::load::text::{BOM, after_line_end, decode_line};
 
 /// The statements that end in a name.
 const NAMING: [&str; 5] = ["o", "g", "usemtl", "newmtl", "mtllib"];
@@ -29,11 +29,7 @@ impl<'a> Statements<'a> {
         }
         let end = memchr::memchr2(b'\n', b'\r', self.rest).unwrap_or(self.rest.len());
         let (line, rest) = self.rest.split_at(end);
-        self.rest = match rest {
-            // The first is what a second conversion to Windows line ends leaves.
-            [b'\r', b'\r', b'\n', rest @ ..] | [b'\r', b'\n', rest @ ..] | [_, rest @ ..] => rest,
-            [] => rest,
-        };
+        self.rest = after_line_end(rest);
         self.line_count += 1;
         // Files that were joined have byte-order marks in the middle.
         Some(line.strip_prefix(BOM).unwrap_or(line))
