@@ -13,6 +13,7 @@ mod maps;
 mod passes;
 mod random;
 mod reference;
+mod senseless;
 mod shadows;
 mod stage;
 mod texturing;

@@ -146,7 +146,7 @@ fn surface(dice: &mut Dice) -> Material {
     })
 }
 
-fn texture_map(dice: &mut Dice) -> TextureMap {
+pub fn texture_map(dice: &mut Dice) -> TextureMap {
     let sides = [1, 2, 3, 7, 16, 21, 50, 64];
     let (width, height) = (dice.pick(&sides), dice.pick(&sides));
     // Noise on a gradient, so that every mip level has contrast and differs from its neighbours.
