@@ -1,4 +1,4 @@
-//! Files to scenes.
+//! Files to scenes: [`open`] reads a scene file, or a model in OBJ, glTF, STL or PLY.
 
 mod allowance;
 mod error;
@@ -26,7 +26,7 @@ mod words;
 
 pub use error::{LoadError, LoadErrorKind, Warning};
 pub use model::ModelCamera;
-pub use open::{Loaded, open};
+pub use open::{Loaded, open, texture};
 pub use options::LoadOptions;
 
 pub(crate) use loader::Loader;

@@ -1,9 +1,10 @@
-//! The way in: any supported file to a scene.
+//! The way in: any supported file to a scene or a texture.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::{LoadError, LoadOptions, Loader, ModelCamera, Warning, mipmaps, recognise, scene_file};
-use crate::scene::{Object, Scene};
+use crate::scene::{Object, Scene, Texture};
 
 /// A scene, and what was learnt while loading it.
 #[derive(Clone, Debug)]
@@ -42,6 +43,11 @@ pub fn open(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Loaded, Loa
     let (scene, cameras) = outcome.map_err(|error| error.with_files(files.clone()))?;
     mipmaps::build(&scene);
     Ok(Loaded { scene, warnings, files, is_bare_model, cameras })
+}
+
+/// Loads a PNG, JPEG, TGA, BMP, WebP or TIFF image, for a material that is built in code.
+pub fn texture(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Arc<Texture>, LoadError> {
+    Loader::new(options).texture(path.as_ref())
 }
 
 /// Some editors add `.txt` to whatever they save.

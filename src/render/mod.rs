@@ -24,7 +24,7 @@ pub use passes::Buffer;
 pub use stats::Stats;
 
 use crate::scene::{InvalidScene, Scene};
-pub use crate::simd::SimdLevel;
+use crate::simd::SimdLevel;
 use pipeline::{AnyPipeline, NewPipeline, Request};
 use worker::Reading;
 
@@ -35,7 +35,7 @@ pub enum RenderError {
     /// A value in the scene or the look makes no sense.
     #[error(transparent)]
     Invalid(#[from] InvalidScene),
-    /// The system refused the memory for the pixels.
+    /// The system refused the memory for the pixels, or for a shadow map.
     #[error("there is not enough memory for a picture of {width}x{height} pixels")]
     OutOfMemory {
         /// The picture's width.

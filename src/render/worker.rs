@@ -34,7 +34,7 @@ impl<S: Simd> Workers<S> {
     }
 }
 
-/// A worker's buffers are cleared before each use, so one that a panic left behind is still good.
+/// Only a bug can poison the lock, and its panic has reached the caller already.
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

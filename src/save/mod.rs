@@ -1,4 +1,5 @@
-//! Pixels to files.
+//! Pixels to files: [`png()`] for a picture, [`Animation`] for several, [`depth_exr`] and [`ids_png`]
+//! for passes.
 
 mod animation;
 mod apng;

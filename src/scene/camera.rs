@@ -34,7 +34,7 @@ pub struct Camera {
 pub enum Projection {
     /// Far things look small.
     Perspective {
-        /// The vertical field of view.
+        /// The vertical field of view, in degrees.
         fov: f64,
     },
     /// Parallel rays.

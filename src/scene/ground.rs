@@ -1,6 +1,6 @@
 //! The floor that shows only shadows.
 
-use std::sync::{Arc, LazyLock};
+use std::sync::LazyLock;
 
 use glam::{DAffine3, DQuat, DVec3, Vec3};
 
@@ -40,5 +40,5 @@ fn square() -> Option<Object> {
         ..MeshData::new(corners.into(), vec![[0, 1, 2], [0, 2, 3]])
     };
     let material = Material { double_sided: false, ..Material::DEFAULT };
-    Some(Object { material: Some(Arc::new(material)), ..Object::new(Mesh::new(data).ok()?) })
+    Some(Object::new(Mesh::new(data).ok()?).with_material(material))
 }

@@ -28,19 +28,17 @@ pub struct Light {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Shadows {
-    /// Texels along the longer side of a map.
+    /// Texels along the longer side of a map: from 16 to 16384.
     pub resolution: u32,
-    /// How far a shadow's edge is blurred to each side, in texels.
+    /// How far a shadow's edge is blurred to each side: from 0 to 16 texels.
     pub softness: f32,
 }
 
 impl Shadows {
-    /// The highest resolution.
-    pub const MAX_RESOLUTION: u32 = 16384;
-    /// The highest softness.
-    pub const MAX_SOFTNESS: f32 = 16.0;
+    pub(crate) const MAX_RESOLUTION: u32 = 16384;
+    pub(crate) const MAX_SOFTNESS: f32 = 16.0;
     /// The most texels in all shadow maps of a scene, counting six maps for a light with a position.
-    pub const MAX_TEXELS: u64 = 1 << 31;
+    pub(crate) const MAX_TEXELS: u64 = 1 << 31;
 }
 
 impl Default for Shadows {
@@ -69,7 +67,7 @@ pub enum LightKind {
         position: DVec3,
         /// The axis of the cone.
         direction: DVec3,
-        /// The half-angle within which the light is at full strength.
+        /// The half-angle in degrees within which the light is at full strength.
         inner_angle: f32,
         /// The half-angle at which it has faded out.
         outer_angle: f32,

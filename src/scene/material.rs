@@ -90,6 +90,11 @@ impl Material {
         shading: None,
     };
 
+    /// The default material with this base colour.
+    pub fn colored(diffuse: Color) -> Self {
+        Self { diffuse: Some(diffuse), ..Self::DEFAULT }
+    }
+
     /// Every map that is set, with its key in a scene file.
     pub fn maps(&self) -> impl Iterator<Item = (&'static str, &TextureMap)> {
         let maps = [

@@ -59,6 +59,12 @@ impl Object {
         }
     }
 
+    /// The same object with this material on every part.
+    #[must_use]
+    pub fn with_material(self, material: impl Into<Arc<Material>>) -> Self {
+        Self { material: Some(material.into()), ..self }
+    }
+
     /// The material that `part` of this object is drawn with.
     pub fn material_of<'a>(&'a self, part: &'a Part) -> &'a Material {
         static DEFAULT: Material = Material::DEFAULT;

@@ -98,9 +98,9 @@ pub struct TextureMap {
 
 impl TextureMap {
     /// A trilinear, repeating map on the first UV set.
-    pub fn new(texture: Arc<Texture>) -> Self {
+    pub fn new(texture: impl Into<Arc<Texture>>) -> Self {
         Self {
-            texture,
+            texture: texture.into(),
             filter: Filter::default(),
             wrap: Default::default(),
             transform: Affine2::IDENTITY,

@@ -7,7 +7,8 @@ use super::baseline::Baseline;
 #[cfg(target_arch = "x86_64")]
 use super::{avx2::Avx2, avx512::Avx512};
 
-/// An instruction set that the renderer can use. Their pictures agree to within one level of 255.
+/// An instruction set that the renderer can use. All cover the same samples, and differ only in
+/// how shading is rounded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum SimdLevel {

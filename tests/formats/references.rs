@@ -140,3 +140,15 @@ fn models_that_load_side_by_side_share_their_images() {
     let textures: Vec<_> = materials.map(|it| &it.diffuse_map.as_ref().unwrap().texture).collect();
     assert!(textures.len() == 8 && textures.iter().all(|it| Arc::ptr_eq(it, textures[0])));
 }
+
+#[test]
+fn an_image_loads_by_itself_under_the_same_rules() {
+    let folder = Folder::with_material("map_Kd wood.png");
+    let path = folder.write("wood.png", picture(ImageFormat::Png)).path("wood.png");
+    let mut options = LoadOptions::default();
+    assert_eq!(load::texture(&path, &options).unwrap().pixels(), texels(&folder));
+
+    let elsewhere = Folder::new();
+    options.root = Some(elsewhere.path(""));
+    assert_eq!(load::texture(&path, &options).unwrap_err().kind(), LoadErrorKind::OutsideRoot);
+}

@@ -1,7 +1,5 @@
 //! Small scenes and assertions that many tests share.
 
-use std::sync::Arc;
-
 use halfway::glam::{DVec3, Vec2, Vec3, vec3};
 use halfway::scene::{
     Background, Color, Filter, Gamma, Material, Mesh, MeshData, Object, Projection, Scene, Shading,
@@ -89,13 +87,11 @@ pub fn material(edit: impl FnOnce(&mut Material)) -> Material {
 }
 
 pub fn object(data: MeshData, material: Material) -> Object {
-    let mut object = Object::new(Mesh::new(data).expect("the mesh is valid"));
-    object.material = Some(Arc::new(material));
-    object
+    Object::new(Mesh::new(data).expect("the mesh is valid")).with_material(material)
 }
 
 pub fn painted(data: MeshData, color: Color) -> Object {
-    object(data, material(|m| m.diffuse = Some(color)))
+    object(data, Material::colored(color))
 }
 
 /// Each pixel with its column and row.
@@ -131,7 +127,7 @@ pub fn backdrop(width: f32, height: f32, z: f32) -> MeshData {
 /// A map that shows its texels unfiltered. They are given with the top row first.
 pub fn texels(width: u32, texels: &[[u8; 4]]) -> TextureMap {
     let texture = Texture::new(width, texels.len() as u32 / width, texels.as_flattened().to_vec());
-    let mut map = TextureMap::new(Arc::new(texture.expect("the texels fill the rows")));
+    let mut map = TextureMap::new(texture.expect("the texels fill the rows"));
     map.filter = Filter::Nearest;
     map
 }
