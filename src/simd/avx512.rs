@@ -133,14 +133,9 @@ impl Simd for Avx512 {
                 stride,
                 is_tall: _mm512_cmpge_epi32_mask(offset, _mm512_set1_epi32(3 << 16)) != 0,
             };
-            let values =
-                values_of(table, patch).filter(|_| is_outside | u32::from(is_elsewhere) == 0)?;
-            for row in 0..if patch.is_tall { 8 } else { 4 } {
-                _mm_prefetch::<_MM_HINT_T0>(
-                    values.as_ptr().wrapping_add(row * usize::from(stride) + 7).cast(),
-                );
-            }
-            Some((patch, _mm512_or_si512(offset, _mm512_srli_epi32::<13>(offset))))
+            let fits =
+                is_outside | u32::from(is_elsewhere) == 0 && values_of(table, patch).is_some();
+            fits.then_some((patch, _mm512_or_si512(offset, _mm512_srli_epi32::<13>(offset))))
         }
     }
 

@@ -49,15 +49,23 @@ impl<S: Simd> F32<S> {
         (self.log2() * exponent).exp2()
     }
 
-    /// `self ^ exponent` by repeated squaring, for an exponent of at least 1.
+    /// `self ^ exponent` by repeated squaring, for an exponent from 1 to 2^15.
     #[inline(always)]
     pub fn powi(self, exponent: u32) -> Self {
-        let (odd, mut power) = (exponent >> exponent.trailing_zeros(), self);
-        for bit in (0..(odd | 1).ilog2()).rev() {
-            power = if odd >> bit & 1 == 1 { power * power * self } else { power * power };
+        let mut power = self;
+        if !exponent.is_power_of_two() {
+            for bit in (0..exponent.ilog2()).rev() {
+                power = if exponent >> bit & 1 == 1 { power * power * self } else { power * power };
+            }
+            return power;
         }
-        for _ in 0..exponent.trailing_zeros() {
-            power = power * power;
+        // Unrolled, since a loop's own instructions would outnumber the squarings.
+        for squarings in [8, 4, 2, 1] {
+            if exponent.trailing_zeros() & squarings != 0 {
+                for _ in 0..squarings {
+                    power = power * power;
+                }
+            }
         }
         power
     }

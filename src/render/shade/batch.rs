@@ -7,8 +7,9 @@ use glam::{Affine3A, Vec3};
 
 use super::Palette;
 use super::film::Target;
+use super::highlight::Highlight;
 use super::interpolate::{Interpolator, Rays};
-use super::lighting::{Details, Lighting, Reflected};
+use super::lighting::{Lighting, Points, Reflected};
 use super::paint::{LIGHT_PLANES, Lit, Output, Paint};
 use super::sampler::Sampler;
 use super::spans::Spans;
@@ -191,19 +192,29 @@ impl<P> Batch<'_, P> {
 }
 
 fn gather_light<S: Simd>(lighting: &Lighting, paint: &Paint, surfaces: &mut [Surface<S>]) {
-    // Compiled twice, so that the usual case tests for no details.
-    if paint.receiver_planes.is_some() || paint.shininess_map.is_some() {
-        stage!(for surface in surfaces {
-            let details = Details {
-                receiver: paint.receiver_planes.and(Some(&surface.receiver)),
-                gloss: paint.shininess_map.as_ref().and(Some(surface.sample.x)),
-            };
-            surface.light = lighting.at(surface.position, surface.normal, paint, details);
-        });
-    } else if matches!(paint.lit, Lit::PerFragment | Lit::PerFace) {
-        stage!(for surface in surfaces {
-            surface.light = lighting.at(surface.position, surface.normal, paint, Details::NONE);
-        });
+    if !matches!(paint.lit, Lit::PerFragment | Lit::PerFace) {
+        return;
+    }
+    let Paint { highlight, shininess, .. } = *paint;
+    // The usual cases are compiled apart, with their answers to the lighting's questions built in.
+    macro_rules! light_with {
+        ($highlight:expr, $has_gloss:expr, $has_shadows:expr) => {
+            stage!(for surface in surfaces {
+                surface.light = lighting.on(&Points {
+                    position: surface.position,
+                    normal: surface.normal,
+                    highlight: $highlight,
+                    shininess,
+                    gloss: $has_gloss.then_some(surface.sample.x),
+                    receiver: $has_shadows.then_some(&surface.receiver),
+                });
+            })
+        };
+    }
+    match (highlight, paint.shininess_map.is_some(), paint.receives_shadows) {
+        (Highlight::BlinnPhong, false, false) => light_with!(Highlight::BlinnPhong, false, false),
+        (Highlight::Phong, false, false) => light_with!(Highlight::Phong, false, false),
+        (_, has_gloss, has_shadows) => light_with!(highlight, has_gloss, has_shadows),
     }
 }
 

@@ -11,6 +11,15 @@ pub enum Highlight {
     BlinnPhong,
 }
 
+impl Highlight {
+    /// The exponent magnifies an error in the length of `l` or `v`, unless the model normalises
+    /// again before it. Then 14 bits do, as they do for diffuse light.
+    #[inline(always)]
+    pub fn needs_exact_lengths(self) -> bool {
+        self == Self::Phong
+    }
+}
+
 /// How closely the light's mirror direction points at the eye.
 #[inline(always)]
 pub fn phong<S: Simd>(n: Vec3x<S>, l: Vec3x<S>, v: Vec3x<S>) -> F32<S> {

@@ -2,45 +2,34 @@
 
 use glam::Vec3;
 
-use super::highlight::{Highlight, blinn_phong, phong};
-use super::paint::Paint;
+use super::highlight::{Exponent, Highlight, blinn_phong, phong};
+use super::lamp::{Lamp, Lamps, Source};
 use crate::render::geometry::Lens;
 use crate::render::shadow::{Receiver, Shadow};
-use crate::scene::{Attenuation, Color, Light, LightKind};
-use crate::simd::{F32, Simd, Vec3x, vectorized};
+use crate::scene::{Color, Light};
+use crate::simd::{F32, Simd, Vec3x};
 
 pub struct Lighting<'a> {
-    lamps: Vec<Lamp<'a>>,
+    lamps: Lamps<'a>,
     is_perspective: bool,
+    pub has_shadows: bool,
 }
 
-pub static NO_LIGHTS: Lighting = Lighting { lamps: Vec::new(), is_perspective: false };
+pub static NO_LIGHTS: Lighting =
+    Lighting { lamps: Lamps::NONE, is_perspective: false, has_shadows: false };
 
-/// A light in view space.
-struct Lamp<'a> {
-    color: Color,
-    shadow: Option<Shadow<'a>>,
-    source: Source,
-}
-
-enum Source {
-    Distant {
-        to_light: Vec3,
-        /// With the eye at infinity too, Blinn's halfway vector is the same everywhere.
-        halfway: Option<Vec3>,
-    },
-    Local {
-        position: Vec3,
-        /// `None` if the light does not fade; the constant term is then part of the colour.
-        attenuation: Option<Attenuation>,
-        cone: Option<Cone>,
-    },
-}
-
-/// A spot light's strength is `saturate(to_light · axis + offset)`.
-struct Cone {
-    axis: Vec3,
-    offset: f32,
+/// Points on a surface, and how it answers to light.
+#[derive(Clone, Copy)]
+pub struct Points<'a, S: Simd> {
+    pub position: Vec3x<S>,
+    /// Of unit length.
+    pub normal: Vec3x<S>,
+    pub highlight: Highlight,
+    pub shininess: Exponent,
+    /// The texel of its shininess map.
+    pub gloss: Option<F32<S>>,
+    /// Set if shadows fall on it.
+    pub receiver: Option<&'a Receiver<S>>,
 }
 
 /// The light on a surface, before the material's colours apply.
@@ -50,90 +39,39 @@ pub struct Reflected<S: Simd> {
     pub specular: Vec3x<S>,
 }
 
-impl<S: Simd> Reflected<S> {
-    #[inline(always)]
-    pub fn none() -> Self {
-        Self { diffuse: Color::ZERO.into(), specular: Color::ZERO.into() }
-    }
-}
-
-/// What only some surfaces have.
-#[derive(Clone, Copy)]
-pub struct Details<'a, S: Simd> {
-    /// Set if shadows fall on it.
-    pub receiver: Option<&'a Receiver<S>>,
-    /// The texel of its shininess map.
-    pub gloss: Option<F32<S>>,
-}
-
-impl<S: Simd> Details<'_, S> {
-    pub const NONE: Self = Self { receiver: None, gloss: None };
-}
-
 impl<'a> Lighting<'a> {
     pub fn new<'b>(
         lights: impl Iterator<Item = (&'b Light, Option<Shadow<'a>>)>,
         lens: &Lens,
     ) -> Self {
-        let lamps = lights.map(|(light, shadow)| Lamp::new(light, shadow, lens)).collect();
-        Self { lamps, is_perspective: lens.is_perspective }
+        let mut lighting =
+            Self { lamps: Lamps::NONE, is_perspective: lens.is_perspective, has_shadows: false };
+        for (light, shadow) in lights {
+            lighting.has_shadows |= shadow.is_some();
+            lighting.lamps.add(light, shadow, lens);
+        }
+        lighting
     }
 
-    pub fn has_shadows(&self) -> bool {
-        self.lamps.iter().any(|lamp| lamp.shadow.is_some())
-    }
-
-    /// The light reflected towards the eye by points with the unit normal `n`.
+    /// The light that the points reflect towards the eye.
     #[inline(always)]
-    pub(super) fn at<S: Simd>(
-        &self,
-        position: Vec3x<S>,
-        n: Vec3x<S>,
-        paint: &Paint,
-        details: Details<S>,
-    ) -> Reflected<S> {
+    pub(super) fn on<S: Simd>(&self, points: &Points<S>) -> Reflected<S> {
         let mut v = Vec3::Z.into();
         if self.is_perspective {
-            v = position
-                * (length_recip(position.length_squared(), paint.highlight == Highlight::Phong)
-                    * -1.0);
+            let squared = points.position.length_squared();
+            let per_distance = if points.highlight.needs_exact_lengths() {
+                squared.rsqrt()
+            } else {
+                squared.rough_rsqrt()
+            };
+            v = points.position * (per_distance * -1.0);
         }
         let mut sum = Reflected::none();
-
-        for lamp in &self.lamps {
-            let (l, mut strength) = lamp.source.seen_from(position, paint.highlight);
-            let n_dot_l = n.dot(l);
-            let is_lit = (n_dot_l * strength).gt(0.0);
-            if !is_lit.any() {
-                continue;
-            }
-            if let (Some(receiver), Some(shadow)) = (details.receiver, &lamp.shadow) {
-                strength =
-                    strength * vectorized!(S, shadow.visibility(position, l, receiver, is_lit));
-            }
-            let color = Vec3x::splat(lamp.color);
-            sum.diffuse = color.mul_add((n_dot_l * strength).max(0.0), sum.diffuse);
-
-            let cosine = match (paint.highlight, &lamp.source) {
-                (Highlight::None, _) => continue,
-                (Highlight::Phong, _) => phong(n, l, v),
-                (Highlight::BlinnPhong, Source::Distant { halfway: Some(h), .. }) => n.dot(*h),
-                (Highlight::BlinnPhong, _) => blinn_phong(n, l, v),
-            };
-            let shines = is_lit
-                & cosine.gt(if details.gloss.is_some() {
-                    0.0
-                } else {
-                    paint.shininess.dark_cosine
-                });
-            if shines.any() {
-                let highlight = match details.gloss {
-                    Some(gloss) => paint.shininess.raise_by_gloss(cosine, gloss),
-                    None => paint.shininess.raise(cosine),
-                };
-                sum.specular =
-                    color.mul_add(shines.select(highlight * strength, 0.0), sum.specular);
-            }
+        for lamp in &self.lamps.distant {
+            sum.add(lamp, points, v);
+        }
+        for lamp in &self.lamps.local {
+            sum.add(lamp, points, v);
         }
         sum
     }
@@ -145,94 +83,70 @@ impl<'a> Lighting<'a> {
         position: Vec3x<S>,
         receiver: &Receiver<S>,
     ) -> F32<S> {
-        let (mut all, mut kept_out) = (F32::splat(f32::MIN_POSITIVE), F32::splat(0.0));
-        for lamp in &self.lamps {
-            let Some(shadow) = &lamp.shadow else { continue };
-            let (l, strength) = lamp.source.seen_from(position, Highlight::None);
-            let light =
-                (receiver.face_normal.dot(l) * strength).max(0.0) * lamp.color.element_sum();
-            let visibility =
-                vectorized!(S, shadow.visibility(position, l, receiver, light.gt(0.0)));
-            all += light;
-            kept_out += light * (F32::splat(1.0) - visibility);
+        let mut tally = Tally { all: F32::splat(f32::MIN_POSITIVE), kept_out: F32::splat(0.0) };
+        for lamp in &self.lamps.distant {
+            tally.add(lamp, position, receiver);
         }
-        (kept_out / all).saturate()
+        for lamp in &self.lamps.local {
+            tally.add(lamp, position, receiver);
+        }
+        (tally.kept_out / tally.all).saturate()
     }
 }
 
-/// Phong's exponent and a spot's cone magnify an error in the length of a unit vector. Blinn-Phong
-/// normalises again before its exponent, so 14 bits do for that, and for diffuse light.
-#[inline(always)]
-fn length_recip<S: Simd>(squared: F32<S>, is_magnified: bool) -> F32<S> {
-    if is_magnified { squared.rsqrt() } else { squared.rough_rsqrt() }
-}
-
-impl Source {
-    /// The unit vector to the light, and the share of the light that arrives.
+impl<S: Simd> Reflected<S> {
     #[inline(always)]
-    fn seen_from<S: Simd>(&self, point: Vec3x<S>, highlight: Highlight) -> (Vec3x<S>, F32<S>) {
-        let mut strength = F32::splat(1.0);
-        match self {
-            Self::Distant { to_light, .. } => (Vec3x::splat(*to_light), strength),
-            Self::Local { position, attenuation, cone } => {
-                let offset = Vec3x::splat(*position) - point;
-                let squared = offset.length_squared();
-                let per_distance =
-                    length_recip(squared, highlight == Highlight::Phong || cone.is_some());
-                let l = offset * per_distance;
-                if let Some(Attenuation { constant, linear, quadratic }) = *attenuation {
-                    strength = squared
-                        .mul_add(per_distance.mul_add(linear, quadratic), constant)
-                        .rough_recip();
-                }
-                if let Some(Cone { axis, offset }) = *cone {
-                    strength = strength * (l.dot(axis) + offset).saturate();
-                }
-                (l, strength)
-            }
+    pub fn none() -> Self {
+        Self { diffuse: Color::ZERO.into(), specular: Color::ZERO.into() }
+    }
+
+    /// Adds one lamp's light. `v` is the unit vector to the eye.
+    #[inline(always)]
+    fn add(&mut self, lamp: &Lamp<impl Source>, points: &Points<S>, v: Vec3x<S>) {
+        let Points { position, normal: n, highlight, shininess, gloss, receiver } = *points;
+        let (l, mut strength) = lamp.source.seen_from(position, highlight.needs_exact_lengths());
+        let n_dot_l = n.dot(l);
+        let is_lit = (n_dot_l * strength).gt(0.0);
+        if !is_lit.any() {
+            return;
+        }
+        if let (Some(receiver), Some(shadow)) = (receiver, &lamp.shadow) {
+            strength = strength * shadow.visibility(position, l, receiver, is_lit);
+        }
+        let color = Vec3x::splat(lamp.color);
+        self.diffuse = color.mul_add((n_dot_l * strength).max(0.0), self.diffuse);
+
+        let cosine = match (highlight, lamp.source.halfway()) {
+            (Highlight::None, _) => return,
+            (Highlight::Phong, _) => phong(n, l, v),
+            (Highlight::BlinnPhong, None) => blinn_phong(n, l, v),
+            (Highlight::BlinnPhong, Some(h)) => n.dot(h),
+        };
+        let shines = is_lit & cosine.gt(if gloss.is_some() { 0.0 } else { shininess.dark_cosine });
+        if shines.any() {
+            let specular = match gloss {
+                Some(gloss) => shininess.raise_by_gloss(cosine, gloss),
+                None => shininess.raise(cosine),
+            };
+            self.specular = color.mul_add(shines.select(specular * strength, 0.0), self.specular);
         }
     }
 }
 
-impl<'a> Lamp<'a> {
-    fn new(light: &Light, shadow: Option<Shadow<'a>>, lens: &Lens) -> Self {
-        let against =
-            |direction| -lens.world_to_view.transform_vector3(direction).normalize().as_vec3();
-        let Attenuation { constant, linear, quadratic } = light.attenuation;
-        let fades = light.position().is_some() && linear + quadratic > 0.0;
-        let local = |position, cone| Source::Local {
-            position: lens.world_to_view.transform_point3(position).as_vec3(),
-            attenuation: fades.then_some(Attenuation {
-                constant,
-                linear: (f64::from(linear) * lens.unit) as f32,
-                quadratic: (f64::from(quadratic) * lens.unit * lens.unit) as f32,
-            }),
-            cone,
-        };
-        let source = match light.kind {
-            LightKind::Directional { direction } => {
-                let to_light = against(direction);
-                let halfway =
-                    (!lens.is_perspective).then(|| (to_light + Vec3::Z).normalize_or_zero());
-                Source::Distant { to_light, halfway }
-            }
-            LightKind::Point { position } => local(position, None),
-            LightKind::Spot { position, direction, inner_angle, outer_angle } => {
-                let [inner, outer] =
-                    [inner_angle, outer_angle].map(|angle| f64::from(angle).to_radians().cos());
-                // Equal angles make a hard edge, as hard as f32 can tell cosines apart.
-                let steepness = 1.0 / (inner - outer).max(1e-6);
-                let cone = Cone {
-                    axis: against(direction) * steepness as f32,
-                    offset: (-outer * steepness) as f32,
-                };
-                local(position, Some(cone))
-            }
-        };
-        Self {
-            color: light.color * light.intensity / if fades { 1.0 } else { constant },
-            shadow,
-            source,
-        }
+/// The light that would fall on a surface, and the part of it that shadows keep out.
+struct Tally<S: Simd> {
+    all: F32<S>,
+    kept_out: F32<S>,
+}
+
+impl<S: Simd> Tally<S> {
+    #[inline(always)]
+    fn add(&mut self, lamp: &Lamp<impl Source>, position: Vec3x<S>, receiver: &Receiver<S>) {
+        let Some(shadow) = &lamp.shadow else { return };
+        let (l, strength) = lamp.source.seen_from(position, false);
+        let light = (receiver.face_normal.dot(l) * strength).max(0.0) * lamp.color.element_sum();
+        self.all += light;
+        self.kept_out +=
+            light * (F32::splat(1.0) - shadow.visibility(position, l, receiver, light.gt(0.0)));
     }
 }

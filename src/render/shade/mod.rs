@@ -9,6 +9,7 @@ mod film;
 mod fragments;
 mod highlight;
 mod interpolate;
+mod lamp;
 mod lighting;
 mod paint;
 mod palette;

@@ -26,7 +26,7 @@ impl<'a> Palette<'a> {
         instances: &'a Instances<'a>,
     ) -> Self {
         Self::new(scene.image, lighting, instances, |instance| match instance.object {
-            Some(_) => Paint::color(instance, scene, look, lighting.has_shadows()),
+            Some(_) => Paint::color(instance, scene, look, lighting.has_shadows),
             None => Paint::ground(),
         })
     }

@@ -6,7 +6,7 @@ use bytemuck::Zeroable;
 use glam::{Mat3A, Vec2, Vec3, Vec4};
 
 use super::Palette;
-use super::lighting::Details;
+use super::lighting::Points;
 use super::paint::{LIGHT_PLANES, Lit, NEARNESS_PLANE, Paint, PlaneIndex};
 use super::spans::PlaneSet;
 use super::weights::Weights;
@@ -173,9 +173,14 @@ impl<S: Simd> SetUp<'_, S> {
         for (corner, &normal) in normals.iter().enumerate() {
             let receiver =
                 Receiver { face_normal: normal, smooth_normal: normal, bulge: F32::zeroed() };
-            let details =
-                Details { receiver: self.paint.receives_shadows.then_some(&receiver), gloss: None };
-            let light = self.palette.lighting.at(positions[corner], normal, self.paint, details);
+            let light = self.palette.lighting.on(&Points {
+                position: positions[corner],
+                normal,
+                highlight: self.paint.highlight,
+                shininess: self.paint.shininess,
+                gloss: None,
+                receiver: self.paint.receives_shadows.then_some(&receiver),
+            });
             (diffuse[corner], specular[corner]) = (light.diffuse, light.specular);
         }
         self.put_vector(LIGHT_PLANES, diffuse);

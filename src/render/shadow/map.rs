@@ -5,7 +5,7 @@ use glam::{Affine3A, DAffine3, Mat3A, Vec2};
 use super::Filter;
 use crate::render::geometry::Lens;
 use crate::render::tile::SUBPIXELS;
-use crate::simd::{F32, I32, Mask, Simd, Vec3x};
+use crate::simd::{F32, I32, Mask, Simd, Vec3x, vectorized};
 
 /// What a shadow lookup needs to know of a surface, in view space.
 #[derive(Clone, Copy)]
@@ -61,6 +61,17 @@ impl<'a> Shadow<'a> {
     /// The share of the light that reaches each point in `lanes`, from the direction `l`.
     #[inline(always)]
     pub fn visibility<S: Simd>(
+        &self,
+        point: Vec3x<S>,
+        l: Vec3x<S>,
+        receiver: &Receiver<S>,
+        lanes: Mask<S>,
+    ) -> F32<S> {
+        vectorized!(S, self.look_up(point, l, receiver, lanes))
+    }
+
+    #[inline(always)]
+    fn look_up<S: Simd>(
         &self,
         point: Vec3x<S>,
         l: Vec3x<S>,

@@ -1,0 +1,63 @@
+"""Times halfway beside Mesa llvmpipe on each scene, and prints the table of docs/performance.md."""
+
+import json
+import statistics
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import scenes
+from PIL import Image
+
+ROUNDS = 5
+HALFWAY, FOLDER = Path(sys.argv[1]), Path(sys.argv[2])
+
+
+def run(*command):
+    return subprocess.run(list(map(str, command)), stdout=subprocess.PIPE, text=True, check=True).stdout
+
+
+def llvmpipe(*args):
+    return run(sys.executable, Path(__file__).with_name("llvmpipe.py"), *args)
+
+
+def bench(scene, *args):
+    return json.loads(run(HALFWAY, "bench", scene, "--frames", 15, "--json", *args))
+
+
+def share_of_pixels_apart(scene):
+    """A time means nothing unless both draw the same picture."""
+    run(HALFWAY, "render", scene, "-o", FOLDER / "halfway.png")
+    llvmpipe(scene, "-o", FOLDER / "llvmpipe.png")
+    ours, theirs = (np.asarray(Image.open(FOLDER / f"{name}.png").convert("RGB"), int) for name in ("halfway", "llvmpipe"))
+    return (abs(ours - theirs).max(2) > 3).mean()
+
+
+def measure(scene):
+    """Prints a scene's row and returns its ratio. The programs take turns, so that noise hits both."""
+    apart = share_of_pixels_apart(scene)
+    if apart > 0.005:
+        sys.exit(f"{scene.stem}: the pictures differ in {apart:.2%} of their pixels")
+    rounds, speed_ups = [], []
+    for _ in range(ROUNDS):
+        theirs = json.loads(llvmpipe(scene, "--frames", 7))["frame_ms"]
+        ours = bench(scene)["frame_ms"]
+        rounds.append((theirs / ours, ours, theirs))
+        speed_ups.append(bench(scene, "--threads", 1)["frame_ms"] / ours)
+    ratio, ours, theirs = sorted(rounds)[ROUNDS // 2]
+    print(f"| {scene.stem} | {ours:.1f} | {theirs:.1f} | {ratio:.1f}x | {statistics.median(speed_ups):.2f}x | {apart:.3%} |", flush=True)
+    return ratio
+
+
+def main():
+    groups = scenes.write(FOLDER)
+    setting, peer = bench(groups[0][0]), json.loads(llvmpipe(groups[0][0], "--frames", 1))
+    print(f"{setting['threads']} threads, {setting['simd']}; OpenGL {peer['version']}")
+    for group in groups:
+        print("\n| Scene | halfway, ms | llvmpipe, ms | Ratio | Against one thread | Pixels apart |\n" + "| --- " * 6 + "|")
+        print(f"\nGeometric mean: {statistics.geometric_mean(list(map(measure, group))):.1f}x")
+
+
+if __name__ == "__main__":
+    main()
