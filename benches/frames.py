@@ -50,6 +50,22 @@ def measure(scene):
     return ratio
 
 
+def shading_floor():
+    """Extra lights add nothing but the lighting arithmetic, on values that are already in registers."""
+    paths = {count: FOLDER / f"wall-{count}.toml" for count in (3, 33)}
+    for count, path in paths.items():
+        path.write_text(scenes.toml(scenes.wall(count)))
+    rounds = [[bench(path, "--threads", 1)["stage_ms"]["shade"] for path in paths.values()] for _ in range(ROUNDS)]
+    few, many = map(statistics.median, zip(*rounds))
+    floor = (many - few) / 10
+    print(f"\nThree lights, one thread: shading {few:.1f} ms, their arithmetic {floor:.1f} ms ({few / floor:.1f}x)")
+
+
+def serial_share(scene):
+    stages = bench(scene, "--threads", 1)["stage_ms"]
+    return stages["prepare"] / sum(stages.values())
+
+
 def main():
     groups = scenes.write(FOLDER)
     setting, peer = bench(groups[0][0]), json.loads(llvmpipe(groups[0][0], "--frames", 1))
@@ -57,6 +73,8 @@ def main():
     for group in groups:
         print("\n| Scene | halfway, ms | llvmpipe, ms | Ratio | Against one thread | Pixels apart |\n" + "| --- " * 6 + "|")
         print(f"\nGeometric mean: {statistics.geometric_mean(list(map(measure, group))):.1f}x")
+    shading_floor()
+    print(f"Largest serial share of a frame: {max(map(serial_share, groups[0])):.2%}")
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ use super::{DrawnPacket, Job, Sieve, Visibility, triangle_id};
 use crate::render::geometry::{Instance, ProjectedPacket, VisibleCluster, clip};
 use crate::render::tile::{Rect, SUBPIXEL_BITS, with_samples};
 use crate::scene::cluster::{PACKET_SIZE, Packet};
-use crate::simd::{F32, Simd, set_bits, vectorized};
+use crate::simd::{F32, Simd, prefetch, set_bits, vectorized};
 
 /// An [`Outcome`] for each triangle of a cluster, in one bit.
 #[derive(Clone, Copy, Default)]
@@ -96,7 +96,13 @@ impl<S: Simd> Visibility<S> {
 
             match (outcomes.won >> first) as u16 {
                 0 => self.packets.truncate(drawn),
-                won => self.packets[drawn].won = won,
+                won => {
+                    self.packets[drawn].won = won;
+                    // Shading will look up their vertices, all over the mesh's arrays.
+                    let triangles = &instance.mesh.data().triangles;
+                    set_bits(won)
+                        .for_each(|lane| prefetch(&triangles[packet.triangles[lane] as usize]));
+                }
             }
         }
         outcomes
@@ -105,6 +111,9 @@ impl<S: Simd> Visibility<S> {
     /// Whether every sample of these pixels already sees something nearer than `nearness`.
     #[inline(always)]
     fn hides<const SAMPLES: usize>(&self, pixels: Rect, nearness: f32) -> bool {
+        if nearness < self.farthest {
+            return true;
+        }
         let (by_block, _) = self.nearness.as_chunks::<SAMPLES>();
         let blocks = pixels.blocks();
         for row in blocks.rows() {
@@ -146,6 +155,12 @@ impl<S: Simd> Visibility<S> {
             if pixels.min.cmple(pixels.max).all()
                 && let Some(triangle) = Triangle::<SAMPLES>::new(corners, instance)
             {
+                let nearness = triangle.nearness_on_tile();
+                if *nearness.end() < self.farthest {
+                    continue;
+                } else if matches!(sieve, Sieve::None) && triangle.covers_tile() {
+                    self.farthest = self.farthest.max(*nearness.start());
+                }
                 let piece = self.fill(&triangle, pixels, id, sieve);
                 outcome.has_won |= piece.has_won;
                 outcome.has_contended |= piece.has_contended;

@@ -8,6 +8,8 @@
 //! sign. Within 32 pixels of the tile's centre that adds up to less than 0.75 · 2^30. If the value at
 //! the centre is clamped to ±2^30, no sign on the tile changes, and every value fits in 32 bits.
 
+use std::ops::RangeInclusive;
+
 use glam::{I64Vec2, IVec2, Vec2};
 
 use crate::render::geometry::{Instance, ScreenVertex};
@@ -58,6 +60,22 @@ impl<const SAMPLES: usize> Triangle<SAMPLES> {
         let (q, r) = if twice_area > 0 { (q, r) } else { (r, q) };
         let edges = [Edge::new(p, q), Edge::new(q, r), Edge::new(r, p)];
         Some(Self { edges, slope: slope.as_vec2() * SUBPIXELS as f32, nearness })
+    }
+}
+
+impl<const SAMPLES: usize> Triangle<SAMPLES> {
+    /// Bounds its plane's nearness anywhere on the tile, with room for rounding.
+    pub fn nearness_on_tile(&self) -> RangeInclusive<f32> {
+        let centre = self.nearness[0];
+        let reach = self.slope.abs().element_sum() * (CENTRE + 2) as f32 + centre.abs() * 1e-6;
+        centre - reach..=centre + reach
+    }
+
+    pub fn covers_tile(&self) -> bool {
+        let is_inside = |edge: &Edge<SAMPLES>| {
+            edge.values.iter().all(|&value| value >= edge.step.abs().element_sum() * CENTRE)
+        };
+        self.edges.iter().all(is_inside)
     }
 }
 

@@ -89,11 +89,11 @@ impl<S: Simd, const SAMPLES: usize> Pen<'_, '_, '_, S, SAMPLES> {
             for column in set_bits(columns & inner) {
                 let x = column as i32 * BLOCK_SIDE - CENTRE;
                 let rise = (lane_x + x).to_float() * self.triangle.slope.x + row_rise;
-                self.test(
-                    block_index(column as i32, row),
-                    rise,
-                    [Mask::from_bits(u16::MAX); SAMPLES],
-                );
+                let block = block_index(column as i32, row);
+                // Within a large triangle, whole stretches of blocks are hidden or not.
+                if matches!(self.sieve, Sieve::Behind(_)) || !self.is_hidden(block, rise) {
+                    self.test(block, rise, [Mask::from_bits(u16::MAX); SAMPLES]);
+                }
             }
             for column in set_bits(columns & touched & !inner) {
                 let x = column as i32 * BLOCK_SIDE - CENTRE;
@@ -127,6 +127,15 @@ impl<S: Simd, const SAMPLES: usize> Pen<'_, '_, '_, S, SAMPLES> {
             (highest, lowest) = (highest | (offset + high), lowest | (offset + low));
         }
         (highest.is_not_negative().bits(), lowest.is_not_negative().bits())
+    }
+
+    #[inline(always)]
+    fn is_hidden(&self, block: usize, rise: F32<S>) -> bool {
+        let mut may_win = Mask::from_bits(0);
+        for (&stored, nearness) in self.nearness[block].iter().zip(self.triangle.nearness) {
+            may_win = may_win | (rise + nearness).ge(stored);
+        }
+        !may_win.any()
     }
 
     /// The depth test, on a block whose pixels are nearer than the centre pixel by `rise`.

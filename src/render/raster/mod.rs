@@ -70,6 +70,8 @@ pub struct Visibility<S: Simd> {
     pub ids: Vec<I32<S>>,
     /// If this is empty, the buffers may be stale.
     pub packets: Vec<DrawnPacket>,
+    /// No sample is farther than this. Triangles that cover the whole tile raise it.
+    farthest: f32,
 }
 
 /// A further test that a triangle's samples have to pass.
@@ -82,7 +84,13 @@ enum Sieve<'a, 'b, S: Simd> {
 
 impl<S: Simd> Visibility<S> {
     pub fn new() -> Self {
-        Self { samples: 0, nearness: Vec::new(), ids: Vec::new(), packets: Vec::new() }
+        Self {
+            samples: 0,
+            nearness: Vec::new(),
+            ids: Vec::new(),
+            packets: Vec::new(),
+            farthest: f32::NEG_INFINITY,
+        }
     }
 
     /// Draws all that is not translucent, and counts the triangles that no other tile has drawn.
@@ -110,7 +118,7 @@ impl<S: Simd> Visibility<S> {
     }
 
     fn clear_ids(&mut self, samples: usize) {
-        self.samples = samples;
+        (self.samples, self.farthest) = (samples, f32::NEG_INFINITY);
         self.packets.clear();
         self.nearness.resize(BLOCKS_IN_TILE * samples, F32::zeroed());
         self.ids.resize(BLOCKS_IN_TILE * samples, I32::zeroed());
