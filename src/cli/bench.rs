@@ -15,7 +15,13 @@ fn stage_times(stats: &Stats) -> [Duration; STAGES.len()] {
     [stats.prepare, stats.bin, stats.raster, stats.shade, stats.resolve]
 }
 
+const EXAMPLES: &str = "\
+Examples:
+  halfway bench scene.toml
+  halfway bench model.obj --size 1920x1080 --threads 1 --frames 50 --json";
+
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Bench {
     /// Frames to time, after one that warms up
     #[arg(long, value_name = "N", default_value_t = 20)]

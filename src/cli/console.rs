@@ -106,8 +106,12 @@ impl Console {
 
 /// Prints a command's result on standard output.
 pub fn print(text: &str) -> Result<(), Failure> {
-    let line = printable(text) + "\n";
-    io::stdout().write_all(line.as_bytes()).map_err(Failure::standard_output)
+    write((printable(text) + "\n").as_bytes())
+}
+
+/// Like [`print()`], for text that has nothing from a file in it and must stay as it is.
+pub fn write(text: &[u8]) -> Result<(), Failure> {
+    io::stdout().write_all(text).map_err(Failure::standard_output)
 }
 
 fn tell(level: &str, message: &str) {

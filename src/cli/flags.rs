@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use halfway::Look;
 use halfway::glam::DVec3;
-use halfway::load::{self, LoadOptions, Loaded};
+use halfway::load::{self, LoadOptions, Loaded, Override};
 use halfway::save::Compression;
 use halfway::scene::{Scene, Wireframe};
 
@@ -25,7 +25,10 @@ pub struct PngFlags {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Scene overrides")]
 pub struct SceneFlags {
-    /// Size of the picture in pixels
+    /// Set any value of the scene, such as camera.fov=30 or lights.0.intensity=2; may be repeated
+    #[arg(long = "set", value_name = "KEY=VALUE")]
+    overrides: Vec<Override>,
+    /// Size of the picture in pixels; one number makes it square
     #[arg(long, value_name = "WxH", value_parser = values::size)]
     size: Option<(u32, u32)>,
     /// Coverage samples in a pixel: 1, 4 or 8
@@ -83,6 +86,7 @@ impl SceneFlags {
         }
         let mut options = LoadOptions::default();
         (options.crease_angle, options.root) = (self.crease_angle, self.root.clone());
+        options.overrides.clone_from(&self.overrides);
         let mut loaded = load::open(input, &options).map_err(|it| Failure::Unloaded(it.into()))?;
         if let Some(index) = self.camera {
             look_through(index, &mut loaded).map_err(|cause| Failure::about(input, cause))?;
@@ -92,6 +96,8 @@ impl SceneFlags {
         if let Some(color) = self.color.as_ref().and_then(|text| text.decode(scene.image.gamma)) {
             paint::fill_in(scene, color);
         }
+        // A target that was given is somebody's choice, and has to stay where it is.
+        loaded.is_bare_model &= scene.camera.target.is_none();
         if loaded.is_bare_model {
             viewpoint::improve(scene);
         }

@@ -10,7 +10,14 @@ use serde::Serialize;
 use super::console::{Console, Failure};
 use super::report::Subject;
 
+const EXAMPLES: &str = "\
+Examples:
+  halfway info model.glb
+  halfway info scene.toml --json              also the camera's matrices
+  halfway info model.obj --strict             fails if there is any warning";
+
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Info {
     #[command(flatten)]
     subject: Subject,

@@ -3,13 +3,17 @@
 mod bench;
 mod blank;
 mod compare;
+mod completions;
 mod console;
 mod destination;
 mod flags;
 mod info;
+mod init;
+mod new_file;
 mod paint;
 mod render;
 mod report;
+mod schema;
 mod values;
 #[cfg(feature = "window")]
 mod view;
@@ -24,6 +28,7 @@ use console::Failure;
 
 const EXAMPLES: &str = "\
 Examples:
+  halfway init                                writes a scene.toml to start from
   halfway render scene.toml                   writes output/scene.png
   halfway render model.obj --size 800x600 --background transparent -o model.png
   halfway render model.glb --ground --turntable 60 -o model.gif
@@ -59,6 +64,12 @@ enum Command {
     Info(info::Info),
     /// Time the drawing of a frame, without loading and saving
     Bench(bench::Bench),
+    /// Write a commented scene file to start from
+    Init(init::Init),
+    /// Print the JSON Schema of scene files, for completion in an editor
+    Schema(schema::Schema),
+    /// Print a script that completes commands and flags in a shell
+    Completions(completions::Completions),
 }
 
 /// Does what the process's arguments ask.
@@ -71,6 +82,9 @@ pub fn run() -> ExitCode {
         Command::View(view) => view.run(&console),
         Command::Info(info) => info.run(&console),
         Command::Bench(bench) => bench.run(&console),
+        Command::Init(init) => init.run(&console),
+        Command::Schema(schema) => schema.run(),
+        Command::Completions(completions) => completions.run(),
     });
     outcome.map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)
 }

@@ -3,10 +3,12 @@
 use halfway::Look;
 use halfway::scene::{Background, Color, Gamma, ImageSettings, Shading};
 
+/// `WxH`, or the side of a square.
 pub fn size(text: &str) -> Result<(u32, u32), String> {
     let limit = ImageSettings::MAX_SIDE;
     let side = |text: &str| text.trim().parse().ok().filter(|side| (1..=limit).contains(side));
-    let sides = text.split_once(['x', 'X', '×']).and_then(|(w, h)| side(w).zip(side(h)));
+    let (width, height) = text.split_once(['x', 'X', '×']).unwrap_or((text, text));
+    let sides = side(width).zip(side(height));
     sides.ok_or_else(|| format!("give a width and a height from 1 to {limit}, such as 1920x1080"))
 }
 
@@ -26,18 +28,21 @@ pub fn crease_angle(text: &str) -> Result<f32, &'static str> {
     amount(text).filter(|&degrees| degrees <= 180.0).ok_or("give 0 to 180 degrees")
 }
 
+pub fn shininess(text: &str) -> Result<f32, &'static str> {
+    amount(text).ok_or("a shininess is a number from 0 up")
+}
+
 /// `MODEL` or `MODEL:SHININESS`.
 pub fn look(text: &str) -> Result<Look, String> {
-    let (name, shininess) = text.split_once(':').map_or((text, None), |(a, b)| (a, Some(b)));
+    let (name, exponent) = text.split_once(':').map_or((text, None), |(a, b)| (a, Some(b)));
     let Some(&shading) = Shading::ALL.iter().find(|model| model.name().eq_ignore_ascii_case(name))
     else {
         let names: Vec<_> = Shading::ALL.iter().map(|model| model.name()).collect();
         return Err(format!("the models are {}", names.join(", ")));
     };
-    let shininess = shininess.map(|text| amount(text).ok_or("a shininess is a number from 0 up"));
     let mut look = Look::default();
     look.shading = Some(shading);
-    look.shininess = shininess.transpose()?;
+    look.shininess = exponent.map(shininess).transpose()?;
     Ok(look)
 }
 

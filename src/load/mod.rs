@@ -28,6 +28,9 @@ pub use error::{LoadError, LoadErrorKind, Warning};
 pub use model::ModelCamera;
 pub use open::{Loaded, open, texture};
 pub use options::LoadOptions;
+#[cfg(feature = "schema")]
+pub use scene_file::scene_schema;
+pub use scene_file::{Override, ParseOverrideError};
 
 pub(crate) use loader::Loader;
 pub(crate) use model::Model;

@@ -34,10 +34,10 @@ pub struct Loaded {
 pub fn open(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Loaded, LoadError> {
     let (path, mut loader) = (path.as_ref(), Loader::new(options));
     let is_bare_model = !is_scene_file(path, &loader);
-    let outcome = if is_bare_model {
-        around_model(path, &mut loader)
-    } else {
-        scene_file::load(path, &mut loader).map(|scene| (scene, Vec::new()))
+    let outcome = match is_bare_model {
+        true if options.overrides.is_empty() => around_model(path, &mut loader),
+        true => scene_file::around_model(path, &mut loader),
+        false => scene_file::load(path, &mut loader).map(|scene| (scene, Vec::new())),
     };
     let (warnings, files) = loader.finish();
     let (scene, cameras) = outcome.map_err(|error| error.with_files(files.clone()))?;

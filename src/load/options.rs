@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::Override;
 use crate::scene::Gamma;
 
 /// Choices about how files are read.
@@ -16,4 +17,7 @@ pub struct LoadOptions {
     pub root: Option<PathBuf>,
     /// How vertex colours that are written from 0 to 255 are decoded.
     pub gamma: Gamma,
+    /// Values that replace or add to the scene file's, in order. They treat a bare model as a scene
+    /// file whose only object it is.
+    pub overrides: Vec<Override>,
 }

@@ -77,7 +77,8 @@ fn bad_usage_has_the_status_2() {
     let folder = Folder::new();
     for flags in [
         "--size 0x10",
-        "--size 800",
+        "--size 800x",
+        "--set camera.fov",
         "--samples 2",
         "--shading pong",
         "--shading phong:-1",

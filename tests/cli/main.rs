@@ -1,6 +1,7 @@
 //! The real binary, end to end.
 
 mod compare;
+mod first_minutes;
 mod flags;
 mod messages;
 mod models;
@@ -11,6 +12,7 @@ mod runs;
 #[cfg(unix)]
 mod safety;
 mod shading_models;
+mod shipped;
 mod turntable;
 #[cfg(all(feature = "window", target_os = "linux"))]
 mod view;

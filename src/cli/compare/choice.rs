@@ -6,6 +6,7 @@ use halfway::scene::Shading;
 
 use crate::cli::console::Failure;
 use crate::cli::flags::SceneFlags;
+use crate::cli::values;
 use crate::compare::{Axis, Columns, Request};
 
 const MOST_PANELS: usize = 256;
@@ -15,7 +16,7 @@ const PAIR: [Shading; 2] = [Shading::Phong, Shading::BlinnPhong];
 #[command(next_help_heading = "Sheet")]
 pub struct Choice {
     /// A grid with a row for each model and a column for each of these exponents
-    #[arg(long, value_name = "N,...", value_delimiter = ',', value_parser = shininess)]
+    #[arg(long, value_name = "N,...", value_delimiter = ',', value_parser = values::shininess)]
     #[arg(allow_negative_numbers = true)]
     shininess: Vec<f32>,
     /// A grid with a row for each model: ambient, diffuse, specular and their sum
@@ -99,11 +100,6 @@ fn with_shading(mut look: Look, shading: Shading) -> Look {
 
 fn usage<T>(message: &str) -> Result<T, Failure> {
     Err(Failure::Usage(message.to_owned()))
-}
-
-fn shininess(text: &str) -> Result<f32, &'static str> {
-    let value = text.trim().parse().ok().filter(|value| (0.0..=f32::MAX).contains(value));
-    value.ok_or("give numbers from 0 up, such as 2,8,32")
 }
 
 /// The flags of every command, except that `--shading` takes a list.

@@ -23,6 +23,7 @@ use plan::{Part, Pass, Plan};
 const EXAMPLES: &str = "\
 Examples:
   halfway render scene.toml --watch           again whenever it is saved
+  halfway render scene.toml --set camera.fov=30 --set lights.0.intensity=2
   halfway render scene.toml --passes depth,normals,ids
   halfway render model.glb --ground --turntable 60 --size 480x360 -o model.gif
   halfway render models/*.stl -o pictures --skip-existing --part 1/4";

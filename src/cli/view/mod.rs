@@ -21,7 +21,13 @@ use super::flags::SceneFlags;
 use super::watch::Watch;
 use viewer::Viewer;
 
+const EXAMPLES: &str = "\
+Examples:
+  halfway view scene.toml                     follows the file as it is edited; H lists the keys
+  halfway view model.glb --ground --shading phong";
+
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub struct View {
     /// A scene file (.toml) or a model
     input: PathBuf,

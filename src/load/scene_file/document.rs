@@ -2,15 +2,15 @@
 
 use std::fmt::Display;
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use serde::de::DeserializeOwned;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue, ValueDeserializer};
 
 use super::advice;
-use crate::load::{LoadError, LoadErrorKind, Loader, Warning};
+use super::source::Source;
+use crate::load::{LoadError, LoadErrorKind, Loader, Warning, locate};
 use crate::scene::InvalidScene;
 
 pub(super) struct Document<'a> {
@@ -19,15 +19,20 @@ pub(super) struct Document<'a> {
 }
 
 impl<'a> Document<'a> {
-    pub fn parse(path: &'a Path, text: &'a str) -> Result<Self, LoadError> {
-        let source = Source { path, text };
+    pub fn parse(source: Source<'a>) -> Result<Self, LoadError> {
+        let text = source.text;
         let table = DeTable::parse(text).map_err(|error| {
             let span = error.span().unwrap_or_default();
             let help = advice::on_syntax(&text[source.line_around(span.start)]);
             let message = format!("invalid TOML: {}", error.message());
             source.error(LoadErrorKind::Invalid, span, message, help)
         })?;
-        Ok(Self { source, root: Spanned::new(table.span(), DeValue::Table(table.into_inner())) })
+        let mut root = Spanned::new(table.span(), DeValue::Table(table.into_inner()));
+        for (start, it) in source.overrides() {
+            let fault = |cause| source.error(LoadErrorKind::Invalid, start..start, cause, None);
+            it.apply(&mut root, start).map_err(fault)?;
+        }
+        Ok(Self { source, root })
     }
 
     pub fn root(&self) -> Place<'_> {
@@ -69,8 +74,20 @@ pub(super) struct Place<'a> {
 }
 
 impl<'a> Place<'a> {
-    pub fn file(&self) -> &'a Path {
-        self.source.path
+    /// Whether an override, and not the file, brought this key or table in.
+    pub fn is_overridden(&self) -> bool {
+        self.source.override_at(self.span.start).is_some()
+    }
+
+    /// The file that this key names. An override starts from the current folder.
+    pub fn path(&self) -> Option<PathBuf> {
+        let naming_file = if self.is_overridden() { Path::new("") } else { self.source.path };
+        Some(locate::resolve(naming_file, self.value?.as_str()?))
+    }
+
+    /// The first of `keys` that this table has.
+    pub fn first_written(&self, keys: &[&str]) -> Option<Self> {
+        keys.iter().map(|key| self.key(key)).find(|key| key.value.is_some())
     }
 
     pub fn key(&self, key: &str) -> Self {
@@ -112,8 +129,7 @@ impl<'a> Place<'a> {
     }
 
     pub fn warning(&self, reason: impl Display) -> Warning {
-        let warning = Warning::new(self.file(), format!("`{}` {reason}", self.name));
-        warning.at_line(self.source.line_number(self.span.start))
+        self.source.warning(self.span.start, format!("`{}` {reason}", self.name))
     }
 
     /// Traces a complaint about something in this table to its line.
@@ -129,11 +145,12 @@ impl<'a> Place<'a> {
 
     /// The file that this key names cannot be loaded. A fault on one of its lines speaks for itself.
     pub fn bad_file(&self, error: LoadError) -> LoadError {
-        if error.line().is_some() {
+        let Some(name) = self.value.and_then(DeValue::as_str).filter(|_| error.line().is_none())
+        else {
             return error;
-        }
-        let name = self.value.and_then(DeValue::as_str).unwrap_or_default();
+        };
         let help = match error.kind() {
+            _ if self.is_overridden() => None,
             LoadErrorKind::NotFound if name.contains(char::is_control) => Some(advice::BACKSLASH),
             LoadErrorKind::NotFound => Some("a relative path starts from the scene file's folder"),
             _ => None,
@@ -159,42 +176,5 @@ impl<'a> Place<'a> {
                 .or(needs_no_quotes.then(|| "leave out the quotes".to_owned()))
         });
         self.error(reason, help.as_deref())
-    }
-}
-
-#[derive(Clone, Copy)]
-struct Source<'a> {
-    path: &'a Path,
-    text: &'a str,
-}
-
-impl Source<'_> {
-    fn line_around(&self, offset: usize) -> Range<usize> {
-        let (before, after) = self.text.split_at(self.text.floor_char_boundary(offset));
-        let start = before.rfind('\n').map_or(0, |newline| newline + 1);
-        start..before.len() + after.find('\n').unwrap_or(after.len())
-    }
-
-    fn line_number(&self, offset: usize) -> usize {
-        1 + self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
-    }
-
-    /// An error that shows the first line of `span`.
-    fn error(
-        &self,
-        kind: LoadErrorKind,
-        span: Range<usize>,
-        message: impl Display,
-        help: Option<&str>,
-    ) -> LoadError {
-        let (line, number) = (self.line_around(span.start), self.line_number(span.start));
-        let text = &self.text[line.clone()];
-        let column = |offset: usize| text.floor_char_boundary(offset.saturating_sub(line.start));
-        let mark = AnnotationKind::Primary.span(column(span.start)..column(span.end));
-        let group = Group::with_level(Level::ERROR)
-            .element(Snippet::source(text).line_start(number).annotation(mark))
-            .elements(help.map(|help| Level::HELP.message(help)));
-        let snippet = Renderer::plain().render(&[group]);
-        LoadError::new(kind, self.path, message).at_line(number).with_snippet(&snippet)
     }
 }

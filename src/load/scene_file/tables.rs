@@ -1,4 +1,6 @@
 //! The tables of a scene file as written. A key that is left out gets the scene type's default.
+//!
+//! The comments on the keys are what an editor shows, by way of the schema.
 
 use std::collections::BTreeMap;
 
@@ -8,106 +10,194 @@ use super::values::{BackgroundValue, Choice, ColorValue, Count, LightType, Numbe
 use crate::scene::{Filter, Gamma, Shading, Shape, Wrap};
 
 #[derive(Default, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields, expecting = "a table")]
 pub(super) struct SceneFile {
-    /// Checked before anything else, since another version may have other keys.
+    /// The version of the format, which is 1.
     #[serde(rename = "version")]
     _version: Option<Count>,
+    /// Size, sampling and background of the picture.
     pub image: ImageTable,
+    /// Shading and effects for the whole scene.
     pub render: RenderTable,
+    /// The point of view. What is left out is chosen so that the scene fits.
     pub camera: CameraTable,
+    /// The lights. Without this key, three lights follow the camera.
     pub lights: Option<Vec<LightTable>>,
+    /// Materials, by the names that objects use.
     pub materials: BTreeMap<String, MaterialTable>,
+    /// Models and shapes. At equal depth the earlier one shows.
     pub objects: Vec<ObjectTable>,
 }
 
 #[derive(Default, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields, expecting = "a table")]
 pub(super) struct ImageTable {
+    /// Width in pixels.
     pub width: Option<Count>,
+    /// Height in pixels.
     pub height: Option<Count>,
+    /// Coverage samples in a pixel: 1, 4 or 8.
     pub samples: Option<Count>,
+    /// A colour, or "transparent".
     pub background: Option<BackgroundValue>,
+    /// "srgb" decodes hex colours and colour maps, and encodes the picture. "none" does neither.
     pub gamma: Option<Choice<Gamma>>,
 }
 
 #[derive(Default, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields, expecting = "a table")]
 pub(super) struct RenderTable {
+    /// The shading model of objects that name none.
     pub shading: Option<Choice<Shading>>,
+    /// Colour of the ambient light.
     pub ambient: Option<ColorValue>,
+    /// Makes the first light cast shadows if none does.
     pub shadows: Option<bool>,
+    /// Adds a floor that shows only shadows.
     pub ground: Option<bool>,
+    /// Draws the visible edges of the triangles.
     pub wireframe: Option<bool>,
+    /// Colour of the edges. Setting it turns them on.
     pub wireframe_color: Option<ColorValue>,
+    /// Width of the edges in pixels. Setting it turns them on.
     pub wireframe_width: Option<f32>,
 }
 
 #[derive(Default, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields, expecting = "a table")]
 pub(super) struct CameraTable {
+    /// The eye. Left out, it backs away from the target until the scene fits.
     pub position: Option<Numbers<3>>,
+    /// The point looked at. Left out, the origin if there is a `position`, else the scene's centre.
     pub target: Option<Numbers<3>>,
+    /// The direction that is up in the picture.
     pub up: Option<Numbers<3>>,
+    /// Degrees around `up`, counter-clockwise from the front. Left out, the `position`'s or 30.
     pub azimuth: Option<f64>,
+    /// Degrees above the horizon, from -90 to 90. Left out, the `position`'s or 20.
     pub elevation: Option<f64>,
+    /// Vertical field of view in degrees.
     pub fov: Option<f64>,
+    /// Switches to an orthographic view of this height.
     pub ortho_height: Option<f64>,
+    /// Nothing nearer than this is drawn.
     pub near: Option<f64>,
+    /// Nothing farther than this is drawn.
     pub far: Option<f64>,
 }
 
 #[derive(Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields, expecting = "a table")]
 pub(super) struct LightTable {
+    /// A point light needs a `position`, a directional one a `direction`, and a spot both.
     #[serde(rename = "type")]
+    #[cfg_attr(feature = "schema", schemars(required))]
     pub kind: Option<Choice<LightType>>,
+    /// Where a point or spot light is.
     pub position: Option<Numbers<3>>,
+    /// The way that a directional or spot light travels, of any length.
     pub direction: Option<Numbers<3>>,
+    /// The light's colour.
     pub color: Option<ColorValue>,
+    /// A factor on the colour.
     pub intensity: Option<f32>,
+    /// `[a, b, c]` divides the light by a + b d + c d² at distance d.
     pub attenuation: Option<Numbers<3>>,
+    /// The half-angle in degrees within which a spot is at full strength.
     pub inner_angle: Option<f32>,
+    /// The half-angle in degrees at which a spot has faded out.
     pub outer_angle: Option<f32>,
+    /// Casts shadows.
     pub shadows: Option<bool>,
+    /// Texels along a shadow map, from 16 to 16384. Setting it turns shadows on.
     pub shadow_resolution: Option<Count>,
+    /// Blur of a shadow's edge, from 0 to 16 texels. Setting it turns shadows on.
     pub shadow_softness: Option<f32>,
 }
 
 #[derive(Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields, expecting = "a table of its own, such as [materials.NAME]")]
 pub(super) struct MaterialTable {
+    /// The base colour. Left out, 0.8, or 1 with a `diffuse_map` or vertex colours.
     pub diffuse: Option<ColorValue>,
+    /// The share of ambient light reflected. Left out, the same as `diffuse`.
     pub ambient: Option<ColorValue>,
+    /// Colour of the highlight.
     pub specular: Option<ColorValue>,
+    /// Exponent of the highlight, from 0 up.
     pub shininess: Option<f32>,
+    /// Multiplies the highlight by the base colour, as on a metal.
     pub tint_specular: Option<bool>,
+    /// Light given off. Left out, 0, or 1 with an `emissive_map`.
     pub emissive: Option<ColorValue>,
+    /// Path of an image that multiplies `diffuse` and `ambient`.
     pub diffuse_map: Option<String>,
+    /// Path of an image that multiplies `specular`.
     pub specular_map: Option<String>,
+    /// Path of an image that multiplies `emissive`.
     pub emissive_map: Option<String>,
+    /// Path of a tangent-space normal map, with green pointing up.
     pub normal_map: Option<String>,
+    /// Path of an image of heights, in place of a `normal_map`.
     pub height_map: Option<String>,
+    /// A factor on the slopes of the normal or height map.
     pub normal_strength: Option<f32>,
+    /// From 0 to 1. It multiplies the alpha of the diffuse map.
     pub opacity: Option<f32>,
+    /// Cuts the surface away where its alpha is lower, instead of blending.
     pub alpha_cutoff: Option<f32>,
+    /// How often the maps repeat along u and v.
     pub uv_scale: Option<Numbers<2>>,
+    /// How the maps are sampled. "trilinear" and "anisotropic" use mipmaps.
     pub filter: Option<Choice<Filter>>,
+    /// What lies beyond the edges of the maps.
     pub wrap: Option<Choice<Wrap>>,
+    /// If false, a face is drawn only from its counter-clockwise side.
     pub double_sided: Option<bool>,
 }
 
+impl MaterialTable {
+    /// The keys that name an image here.
+    pub fn map_keys(&self) -> impl Iterator<Item = &'static str> {
+        let maps = [
+            ("diffuse_map", &self.diffuse_map),
+            ("specular_map", &self.specular_map),
+            ("emissive_map", &self.emissive_map),
+            ("normal_map", &self.normal_map),
+            ("height_map", &self.height_map),
+        ];
+        maps.into_iter().filter(|(_, file)| file.is_some()).map(|(key, _)| key)
+    }
+}
+
 #[derive(Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields, expecting = "a table")]
 pub(super) struct ObjectTable {
+    /// Path of an OBJ, glTF, GLB, STL or PLY model, in place of a `shape`.
     pub mesh: Option<String>,
+    /// A built-in shape that fills -1 to 1, in place of a `mesh`.
     pub shape: Option<Choice<Shape>>,
+    /// How finely a shape is divided. Left out, 96 around a round one and 1 along a flat one.
     pub segments: Option<Count>,
+    /// Where a `mesh` has no normals, edges that bend by this many degrees or more stay sharp.
     pub crease_angle: Option<f32>,
+    /// A name from `materials`, which replaces all of the model's own.
     pub material: Option<String>,
+    /// One factor or three, applied first. Negative factors mirror.
     pub scale: Option<Scale>,
+    /// Degrees about the world's X, Y and Z axes, in that order.
     pub rotate: Option<Numbers<3>>,
+    /// Where the model's origin goes, applied last.
     pub position: Option<Numbers<3>>,
+    /// This object's shading model.
     pub shading: Option<Choice<Shading>>,
+    /// If false, the object neither casts nor receives shadows.
     pub shadows: Option<bool>,
 }

@@ -1,3 +1,5 @@
+mod overrides;
+
 use std::fs;
 use std::sync::Arc;
 
@@ -7,12 +9,18 @@ use proptest::prelude::*;
 use crate::load::{LoadError, LoadErrorKind, LoadOptions, Loaded, open};
 use crate::scene::*;
 
-/// Loads `text` from a folder that also holds `dot.png`.
 fn load(text: impl AsRef<[u8]>) -> Result<Loaded, LoadError> {
+    load_with("scene.toml", text, &[])
+}
+
+/// Loads `text` as `name`, from a folder that also holds `dot.png` and `gold.mtl`.
+fn load_with(name: &str, text: impl AsRef<[u8]>, overrides: &[&str]) -> Result<Loaded, LoadError> {
     let folder = tempfile::tempdir().unwrap();
     image::RgbImage::new(2, 1).save(folder.path().join("dot.png")).unwrap();
-    fs::write(folder.path().join("scene.toml"), text).unwrap();
-    open(folder.path().join("scene.toml"), &LoadOptions::default())
+    fs::write(folder.path().join("gold.mtl"), "newmtl gold\nKd 1 1 0\nNs 50\n").unwrap();
+    fs::write(folder.path().join(name), text).unwrap();
+    let overrides = overrides.iter().map(|text| text.parse().unwrap()).collect();
+    open(folder.path().join(name), &LoadOptions { overrides, ..LoadOptions::default() })
 }
 
 fn scene(text: &str) -> Scene {
@@ -119,6 +127,40 @@ fn every_key_reaches_the_scene() {
 }
 
 #[test]
+fn the_keys_of_effects_reach_the_scene() {
+    let scene = scene(
+        "render = {shadows = true, ground = true, wireframe_color = 0.5, wireframe_width = 3}
+        lights = [{type = 'point', position = [0, 1, 0], shadow_resolution = 64, shadow_softness = 5}]
+        materials.leaf = {opacity = 0.5, alpha_cutoff = 0.25, normal_map = 'dot.png', normal_strength = 2}
+        materials.slab = {height_map = 'dot.png', wrap = 'clamp'}
+        objects = [{shape = 'cube', material = 'leaf', shadows = false}, {shape = 'cube', material = 'slab'}]",
+    );
+    assert!(scene.shadows && scene.ground);
+    assert_eq!(scene.wireframe, Some(Wireframe { color: Color::splat(0.5), width: 3.0 }));
+    assert_eq!(scene.lights.unwrap()[0].shadows, Some(Shadows { resolution: 64, softness: 5.0 }));
+    assert_eq!((scene.objects[0].shadows, scene.objects[1].shadows), (false, true));
+
+    let [leaf, slab] = [0, 1].map(|i| scene.objects[i].material.as_deref().unwrap());
+    assert_eq!((leaf.opacity, leaf.normal_strength), (0.5, 2.0));
+    assert_eq!(leaf.alpha_mode, AlphaMode::Cutout { cutoff: 0.25 });
+    let [normals, relief] = [leaf, slab].map(|it| it.normal_map.as_ref().unwrap());
+    assert!(!Arc::ptr_eq(&normals.texture, &relief.texture), "heights become normals");
+    assert_eq!((relief.wrap, slab.alpha_mode), ([Wrap::Clamp; 2], AlphaMode::Blend));
+}
+
+#[test]
+fn a_switch_outranks_the_keys_that_tune_its_effect() {
+    let shadows = |keys: &str| {
+        let text = format!("lights = [{{type = 'point', position = [0, 1, 0], {keys}}}]");
+        scene(&text).lights.unwrap()[0].shadows
+    };
+    assert_eq!(shadows("shadows = true"), Some(Shadows::default()));
+    assert_eq!(shadows("shadows = false, shadow_softness = 1"), None);
+    assert_eq!(scene("render.wireframe = true").wireframe, Some(Wireframe::default()));
+    assert_eq!(scene("render = {wireframe = false, wireframe_width = 2}").wireframe, None);
+}
+
+#[test]
 fn what_is_left_out_has_its_default() {
     let empty = scene("");
     assert_eq!((empty.image, empty.camera), Default::default());
@@ -150,7 +192,19 @@ const FAULTS: &[(&str, usize, &str)] = &[
     ("[image]|widht = 3", 2, "did you mean `width`?"),
     ("[[light]]|type = 'point'", 1, "did you mean `lights`?"),
     ("[materials.m]|color = 1", 2, "did you mean `diffuse`?"),
-    ("[render]|exposure = 1", 2, "one of `shading` or `ambient`"),
+    ("[render]|exposure = 1", 2, "one of `shading`, `ambient`, `shadows`, `ground`"),
+    ("[render]|ground = 1", 2, "`render.ground` must be true or false"),
+    ("[render]|shadows = 'true'", 2, "leave out the quotes"),
+    ("[render]|wireframe_width = -1", 2, "`render.wireframe_width` must be finite and not negative"),
+    ("[render]|wireframe_color = 'red'", 2, "`render.wireframe_color` must be a colour"),
+    ("[[lights]]|type = 'point'|position = [0, 0, 0]|shadow_resolution = 8", 4, "from 16 to 16384"),
+    ("[[lights]]|type = 'point'|position = [0, 0, 0]|shadow_softness = 17", 4, "from 0 to 16"),
+    ("[materials.m]|opacity = 1.5", 2, "`materials.m.opacity` must be from 0 to 1"),
+    ("[materials.m]|alpha_cutoff = -1", 2, "`materials.m.alpha_cutoff` must be from 0 to 1"),
+    ("[materials.m]|normal_strength = nan", 2, "`materials.m.normal_strength` must be finite"),
+    ("[materials.m]|normal_map = 'gone.png'", 2, "gone.png: no such file"),
+    ("[materials.m]|normal_map = 'dot.png'|height_map = 'dot.png'", 3, "does not go with `normal_map`"),
+    ("[[objects]]|shape = 'cube'|shadows = 0", 3, "`objects[0].shadows` must be true or false"),
     ("version = 2|novelty = 1", 1, "`version` must be 1"),
     ("[lights]|type = 'point'", 1, "[[lights]]"),
     ("```toml|[image]|```", 1, "Markdown fence"),

@@ -1,0 +1,156 @@
+//! What the `[materials.NAME]` tables mean.
+
+use std::collections::hash_map::Entry;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::sync::Arc;
+
+use glam::{Affine2, DVec2};
+
+use super::advice;
+use super::document::Place;
+use super::tables::MaterialTable;
+use super::values::{Choice, ColorValue};
+use crate::load::relief::normals_from_heights;
+use crate::load::{LoadError, Loader};
+use crate::scene::{AlphaMode, Color, Material, Object, TextureMap};
+
+/// The materials of a scene file, by name.
+pub(super) struct Materials<'a> {
+    tables: &'a BTreeMap<String, MaterialTable>,
+    place: Place<'a>,
+    built: BTreeMap<&'a str, Arc<Material>>,
+}
+
+impl<'a> Materials<'a> {
+    pub fn new(
+        tables: &'a BTreeMap<String, MaterialTable>,
+        place: Place<'a>,
+        loader: &mut Loader,
+    ) -> Result<Self, LoadError> {
+        let mut built = BTreeMap::new();
+        for (name, table) in tables {
+            let base = Material { name: name.clone(), ..Material::default() };
+            built.insert(name.as_str(), Arc::new(material(base, table, &place.key(name), loader)?));
+        }
+        Ok(Self { tables, place, built })
+    }
+
+    /// The material called `name`, which is written at `place`.
+    pub fn get(&self, name: &str, place: &Place) -> Result<Arc<Material>, LoadError> {
+        self.built.get(name).cloned().ok_or_else(|| {
+            let known: Vec<_> = self.built.keys().copied().collect();
+            let help = advice::did_you_mean(name, &known)
+                .unwrap_or_else(|| format!("define it under [materials.{name}]"));
+            place.error(format!("names `{name}`, which is not defined"), Some(&help))
+        })
+    }
+
+    /// Lets overrides reach the models' own materials, and warns of settings that do nothing.
+    pub fn finish(&self, objects: &mut [Object], loader: &mut Loader) -> Result<(), LoadError> {
+        for (name, table) in self.tables {
+            let place = self.place.key(name);
+            let mut made = vec![Arc::clone(&self.built[name.as_str()])];
+            if place.is_overridden() {
+                made.extend(amend(objects, name, |base| material(base, table, &place, loader))?);
+                self.require_used(name, objects)?;
+            }
+            if made.iter().all(|material| material.maps().next().is_none())
+                && let Some(key) = place.first_written(&["uv_scale", "filter", "wrap"])
+            {
+                loader.warn(key.warning("has no effect, since the material has no map"));
+            }
+        }
+        Ok(())
+    }
+
+    /// A misspelt name in an override would otherwise define a material and change nothing.
+    fn require_used(&self, name: &str, objects: &[Object]) -> Result<(), LoadError> {
+        let used = objects.iter().flat_map(|it| it.parts.iter().map(|part| it.material_of(part)));
+        let names: BTreeSet<_> = used.map(|material| material.name.as_str()).collect();
+        if names.contains(name) {
+            return Ok(());
+        }
+        let known: Vec<_> = names.into_iter().collect();
+        let help = advice::did_you_mean(name, &known)
+            .unwrap_or_else(|| format!("put it on one with --set objects.0.material={name}"));
+        Err(self.place.key(name).error("is not the material of any object", Some(&help)))
+    }
+}
+
+/// Replaces each of the models' materials that is called `name`, and gives the replacements.
+fn amend(
+    objects: &mut [Object],
+    name: &str,
+    change: impl Fn(Material) -> Result<Material, LoadError>,
+) -> Result<Vec<Arc<Material>>, LoadError> {
+    // By the address of the original, which is kept alive, so that shared materials stay shared.
+    let mut changed = HashMap::new();
+    for object in objects {
+        let slots = Arc::make_mut(&mut object.parts).iter_mut().flat_map(|it| &mut it.material);
+        for slot in slots.filter(|material| material.name == name) {
+            let address = Arc::as_ptr(slot);
+            if let Entry::Vacant(entry) = changed.entry(address) {
+                entry.insert((Arc::clone(slot), Arc::new(change(Material::clone(slot))?)));
+            }
+            *slot = Arc::clone(&changed[&address].1);
+        }
+    }
+    Ok(changed.into_values().map(|(_, new)| new).collect())
+}
+
+/// `base` with what `table` says.
+fn material(
+    base: Material,
+    table: &MaterialTable,
+    place: &Place,
+    loader: &Loader,
+) -> Result<Material, LoadError> {
+    if table.normal_map.is_some() && table.height_map.is_some() {
+        let help = Some("remove one of the two");
+        return Err(place.key("height_map").error("does not go with `normal_map`", help));
+    }
+    let color = |value: Option<ColorValue>| value.map(|color| color.decode(loader.options.gamma));
+    let tune = |map: Option<TextureMap>| map.map(|map| tuned(map, table));
+    let load = |key: &str| {
+        let place = place.key(key);
+        let texture = place.path().map(|path| loader.texture(&path)).transpose();
+        texture.map(|texture| texture.map(TextureMap::new)).map_err(|error| place.bad_file(error))
+    };
+    let relief =
+        load("height_map")?.map(|heights| TextureMap::new(normals_from_heights(&heights.texture)));
+    let emissive = if table.emissive_map.is_some() { Color::ONE } else { base.emissive };
+    let cutout = table.alpha_cutoff.map(|cutoff| AlphaMode::Cutout { cutoff });
+    // A model's opaque material would ignore a new opacity.
+    let must_blend = table.opacity.is_some() && base.alpha_mode == AlphaMode::Opaque;
+    let material = Material {
+        diffuse: color(table.diffuse).or(base.diffuse),
+        ambient: color(table.ambient).or(base.ambient),
+        specular: color(table.specular).unwrap_or(base.specular),
+        shininess: table.shininess.unwrap_or(base.shininess),
+        tint_specular: table.tint_specular.unwrap_or(base.tint_specular),
+        emissive: color(table.emissive).unwrap_or(emissive),
+        diffuse_map: tune(load("diffuse_map")?.or(base.diffuse_map)),
+        specular_map: tune(load("specular_map")?.or(base.specular_map)),
+        emissive_map: tune(load("emissive_map")?.or(base.emissive_map)),
+        normal_map: tune(load("normal_map")?.or(relief).or(base.normal_map)),
+        shininess_map: tune(base.shininess_map),
+        opacity_map: tune(base.opacity_map),
+        normal_strength: table.normal_strength.unwrap_or(base.normal_strength),
+        opacity: table.opacity.unwrap_or(base.opacity),
+        alpha_mode: cutout.unwrap_or(if must_blend { AlphaMode::Blend } else { base.alpha_mode }),
+        double_sided: table.double_sided.unwrap_or(base.double_sided),
+        ..base
+    };
+    material.validate().map_err(|invalid| place.invalid(invalid))?;
+    Ok(material)
+}
+
+fn tuned(map: TextureMap, table: &MaterialTable) -> TextureMap {
+    let scale = table.uv_scale.map_or(DVec2::ONE, DVec2::from);
+    TextureMap {
+        filter: table.filter.map_or(map.filter, |Choice(filter)| filter),
+        wrap: table.wrap.map_or(map.wrap, |Choice(wrap)| [wrap; 2]),
+        transform: map.transform * Affine2::from_scale(scale.as_vec2()),
+        ..map
+    }
+}
