@@ -5,7 +5,7 @@ use super::frame::allocate;
 use super::geometry::{Bins, Instances, Lens, Purpose};
 use super::raster::Job;
 use super::shade::{Lighting, Palette};
-use super::shadow::{self, Filter, Shadow};
+use super::shadow::{self, Kernel, Shadow};
 use super::stats::Stopwatch;
 use super::worker::{Reading, Worker, Workers};
 use super::{Frame, Look, RenderError, Stats};
@@ -84,7 +84,7 @@ impl<S: Simd> Pipeline<S> {
         let mut maps = self.shadow_maps.iter().map(Vec::as_slice);
         let shadows = aims.iter().map(|aim| {
             aim.as_ref()
-                .map(|(lenses, filter)| Shadow::new(lenses.iter().zip(&mut maps), *filter, &lens))
+                .map(|(lenses, kernel)| Shadow::new(lenses.iter().zip(&mut maps), *kernel, &lens))
         });
         let lighting = Lighting::new(lights.iter().zip(shadows), &lens);
         let palettes: PerPicture<_> =
@@ -162,15 +162,15 @@ fn pass_instances(scene: &Scene) -> Result<Instances<'_>, RenderError> {
     Ok(Instances::new(&scene.objects, None, &lens, Purpose::Pass))
 }
 
-/// The lenses of a light's shadow maps and their filter, if it has any.
-fn aim_shadow(light: &Light, seen: &Instances) -> Option<(Vec<Lens>, Filter)> {
+/// The lenses of a light's shadow maps and their filter kernel, if it has any.
+fn aim_shadow(light: &Light, seen: &Instances) -> Option<(Vec<Lens>, Kernel)> {
     let settings = light.shadows?;
     let has_dither = seen
         .list
         .iter()
         .any(|i| i.has_shadows && i.material.alpha_mode_on(i.mesh) == AlphaMode::Blend);
-    let filter = Filter::new(&settings, has_dither);
-    Some((shadow::fit(light, settings.resolution, filter, seen), filter))
+    let kernel = Kernel::new(&settings, has_dither);
+    Some((shadow::fit(light, settings.resolution, kernel, seen), kernel))
 }
 
 /// Bins instances and hands their tiles to the workers.

@@ -12,7 +12,7 @@ use super::interpolate::{Interpolator, Rays};
 use super::lighting::{Lighting, Points, Reflected};
 use super::paint::{LIGHT_PLANES, Lit, Output, Paint};
 use super::sampler::Sampler;
-use super::spans::Spans;
+use super::span_kinds::Spans;
 use super::surface::{Surface, bumped, inked, receiver};
 use crate::scene::{Color, Filter};
 use crate::simd::{F32, Simd, Vec3x};

@@ -7,7 +7,7 @@ use super::batch::Batch;
 use super::interpolate::Rays;
 use super::planes::set_up;
 use super::span::Span;
-use super::spans::{Mixed, PlaneSet, first_plane};
+use super::span_kinds::{Mixed, PlaneSet, first_plane};
 use super::surface::Surface;
 use crate::render::geometry::Purpose;
 use crate::render::raster::DrawnPacket;

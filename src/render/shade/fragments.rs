@@ -6,7 +6,7 @@ use super::Palette;
 use super::paint::MAX_PLANES;
 use super::planes::set_up;
 use super::span::Span;
-use super::spans::{Plane, PlaneSet, first_plane};
+use super::span_kinds::{Plane, PlaneSet, first_plane};
 use crate::render::raster::{DrawnPacket, LANE_BITS, NOTHING, Visibility};
 use crate::render::tile::{BLOCK_SIDE, Tile, block_index, with_samples};
 use crate::simd::{F32, I32, LANES, Mask, Simd, vectorized};

@@ -3,7 +3,7 @@
 use glam::Vec2;
 
 use super::paint::{NEARNESS_PLANE, PlaneIndex};
-use super::spans::Spans;
+use super::span_kinds::Spans;
 use crate::render::geometry::Lens;
 use crate::render::tile::{SUBPIXELS, Tile};
 use crate::simd::{F32, Simd, Vec3x};

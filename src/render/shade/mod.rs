@@ -16,7 +16,7 @@ mod palette;
 mod planes;
 mod sampler;
 mod span;
-mod spans;
+mod span_kinds;
 mod surface;
 mod transmittance;
 mod weights;
@@ -34,7 +34,7 @@ use batch::{BATCH_SIZE, Batch};
 use fragments::Fragments;
 use interpolate::Rays;
 use paint::MAX_PLANES;
-use spans::{Mixed, Plane, Solid};
+use span_kinds::{Mixed, Plane, Whole};
 use surface::Surface;
 
 /// How a visibility buffer stands to the translucent layers of its tile.
@@ -91,7 +91,7 @@ impl<S: Simd> Shader<S> {
             {
                 blocks.iter().for_each(|&block| target.window.prefetch(block.into()));
                 let batch = Batch {
-                    spans: Solid { blocks, planes: &self.run_planes },
+                    spans: Whole { blocks, planes: &self.run_planes },
                     rays,
                     palette,
                     paint,

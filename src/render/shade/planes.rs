@@ -8,7 +8,7 @@ use glam::{Mat3A, Vec2, Vec3, Vec4};
 use super::Palette;
 use super::lighting::Points;
 use super::paint::{LIGHT_PLANES, Lit, NEARNESS_PLANE, Paint, PlaneIndex};
-use super::spans::PlaneSet;
+use super::span_kinds::PlaneSet;
 use super::weights::Weights;
 use crate::render::geometry::Instance;
 use crate::render::raster::DrawnPacket;

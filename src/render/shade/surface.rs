@@ -6,7 +6,7 @@ use super::interpolate::{Interpolator, Place};
 use super::lighting::Reflected;
 use super::paint::{Bumps, Paint, PlaneIndex};
 use super::sampler::{Footprint, Stretch, Tap};
-use super::spans::Spans;
+use super::span_kinds::Spans;
 use crate::render::shadow::Receiver;
 use crate::scene::{Color, Wireframe};
 use crate::simd::{F32, Simd, Vec3x};

@@ -2,8 +2,8 @@
 
 use glam::{DAffine3, DMat3, DVec2, DVec3};
 
-use super::Filter;
-use super::window::Window;
+use super::Kernel;
+use super::extent::Extent;
 use crate::render::geometry::{Instance, Instances, Lens};
 use crate::render::tile::SUBPIXELS;
 use crate::scene::{Light, LightKind};
@@ -23,11 +23,11 @@ struct Body<'a> {
 struct Face {
     from_camera: DAffine3,
     is_perspective: bool,
-    limits: Window,
+    limits: Extent,
 }
 
 /// A lens for each map that the light needs: none if it casts no shadow into the picture.
-pub fn fit(light: &Light, resolution: u32, filter: Filter, seen: &Instances) -> Vec<Lens> {
+pub fn fit(light: &Light, resolution: u32, kernel: Kernel, seen: &Instances) -> Vec<Lens> {
     let taking_part =
         seen.list.iter().filter(|i| i.has_shadows && !i.mesh.clusters().clusters.is_empty());
     let bodies: Vec<Body> = taking_part.map(|instance| Body::new(instance, &seen.lens)).collect();
@@ -38,7 +38,7 @@ pub fn fit(light: &Light, resolution: u32, filter: Filter, seen: &Instances) -> 
     // One texel size for all faces, so that a shadow is as soft on both sides of a seam.
     let longest = faces.iter().map(|(region, _)| region.size().max_element()).fold(0.0, f64::max);
     let texel = longest / f64::from(resolution);
-    let lens = |(region, face): &(Window, Face)| face.lens(*region, texel, filter, &seen.lens);
+    let lens = |(region, face): &(Extent, Face)| face.lens(*region, texel, kernel, &seen.lens);
     faces.iter().filter(|_| texel.is_normal()).map(lens).collect()
 }
 
@@ -50,10 +50,10 @@ impl<'a> Body<'a> {
             .bounds
             .corners()
             .map(|corner| instance.to_view.transform_point3(corner));
-        let picture = Window::centred(
+        let picture = Extent::centred(
             (camera.size * SUBPIXELS / 2).as_dvec2() / camera.view_to_lens.truncate().abs(),
         );
-        let window = Window::around(corners, camera.is_perspective).intersection(picture);
+        let extent = Extent::around(corners, camera.is_perspective).intersection(picture);
         let near =
             corners.iter().map(|c| -c.z).fold(f64::INFINITY, f64::min).max(camera.near.into());
         let far =
@@ -61,13 +61,13 @@ impl<'a> Body<'a> {
         let seen_corner = |i: usize| {
             let pick = |bit: usize, low: f64, high: f64| if i & bit == 0 { low } else { high };
             let across = DVec2::new(
-                pick(1, window.min.x, window.max.x),
-                pick(2, window.min.y, window.max.y),
+                pick(1, extent.min.x, extent.max.x),
+                pick(2, extent.min.y, extent.max.y),
             );
             let depth = pick(4, near, far);
             (across * if camera.is_perspective { depth } else { 1.0 }).extend(-depth)
         };
-        let is_seen = !window.is_empty() && near <= far;
+        let is_seen = !extent.is_empty() && near <= far;
         Self { instance, corners, seen_corners: is_seen.then(|| std::array::from_fn(seen_corner)) }
     }
 
@@ -93,7 +93,7 @@ fn faces(light: &Light, bodies: &[Body], camera: &Lens) -> Vec<Face> {
         from_camera: DAffine3::from_mat3(DMat3::from_cols(up.cross(back), up, back).transpose())
             * DAffine3::from_translation(-origin.unwrap_or_default()),
         is_perspective: origin.is_some(),
-        limits: Window::centred(DVec2::splat(limit)),
+        limits: Extent::centred(DVec2::splat(limit)),
     };
     match light.kind {
         LightKind::Directional { .. } => vec![face(y, z, f64::INFINITY)],
@@ -107,17 +107,17 @@ fn faces(light: &Light, bodies: &[Body], camera: &Lens) -> Vec<Face> {
 }
 
 impl Face {
-    fn window(&self, corners: [DVec3; 8]) -> Window {
+    fn extent(&self, corners: [DVec3; 8]) -> Extent {
         let corners = corners.map(|corner| self.from_camera.transform_point3(corner));
-        Window::around(corners, self.is_perspective).intersection(self.limits)
+        Extent::around(corners, self.is_perspective).intersection(self.limits)
     }
 
     /// Where something that casts shadows lines up with something that is seen.
-    fn region(&self, bodies: &[Body]) -> Window {
-        let whole: Vec<Window> = bodies.iter().map(|body| self.window(body.corners)).collect();
-        let casting = |i: usize| if bodies[i].casts() { whole[i] } else { Window::EMPTY };
+    fn region(&self, bodies: &[Body]) -> Extent {
+        let whole: Vec<Extent> = bodies.iter().map(|body| self.extent(body.corners)).collect();
+        let casting = |i: usize| if bodies[i].casts() { whole[i] } else { Extent::EMPTY };
         let seen = |i: usize| {
-            bodies[i].seen_corners.map_or(Window::EMPTY, |c| self.window(c).intersection(whole[i]))
+            bodies[i].seen_corners.map_or(Extent::EMPTY, |c| self.extent(c).intersection(whole[i]))
         };
 
         // A wide floor would waste the map, but it matters only where it lines up with something else.
@@ -125,18 +125,18 @@ impl Face {
         let widest = (0..bodies.len()).max_by(|a, b| area(a).total_cmp(&area(b)));
         let floor = widest.filter(|&i| bodies[i].instance.mesh.clusters().is_plainly_convex());
         let others = || (0..bodies.len()).filter(|&i| Some(i) != floor);
-        let others_casting = others().map(casting).fold(Window::EMPTY, Window::union);
-        let others_seen = others().map(seen).fold(Window::EMPTY, Window::union);
+        let others_casting = others().map(casting).fold(Extent::EMPTY, Extent::union);
+        let others_seen = others().map(seen).fold(Extent::EMPTY, Extent::union);
         let (floor_casting, floor_seen) =
-            floor.map_or((Window::EMPTY, Window::EMPTY), |i| (casting(i), seen(i)));
+            floor.map_or((Extent::EMPTY, Extent::EMPTY), |i| (casting(i), seen(i)));
         others_casting
             .intersection(others_seen.union(floor_seen))
             .union(floor_casting.intersection(others_seen))
     }
 
-    fn lens(&self, region: Window, texel: f64, filter: Filter, camera: &Lens) -> Lens {
+    fn lens(&self, region: Extent, texel: f64, kernel: Kernel, camera: &Lens) -> Lens {
         // Room for the penumbra and for lifted points, which also makes the faces of a cube overlap.
-        let border = filter.margin() + filter.radius + 3.0 * filter.lift();
+        let border = kernel.margin() + kernel.radius + 3.0 * kernel.lift();
         let size = (region.size() / texel + 2.0 * f64::from(border)).ceil().as_ivec2();
         let centre = region.min.midpoint(region.max);
         let centring = if self.is_perspective {

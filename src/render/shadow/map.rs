@@ -2,7 +2,7 @@
 
 use glam::{Affine3A, DAffine3, Mat3A, Vec2};
 
-use super::Filter;
+use super::Kernel;
 use crate::render::geometry::Lens;
 use crate::render::tile::SUBPIXELS;
 use crate::simd::{F32, I32, Mask, Simd, Vec3x, vectorized};
@@ -21,7 +21,7 @@ pub struct Receiver<S: Simd> {
 /// The maps of one light.
 pub struct Shadow<'a> {
     maps: Vec<Map<'a>>,
-    filter: Filter,
+    kernel: Kernel,
 }
 
 struct Map<'a> {
@@ -39,7 +39,7 @@ struct Map<'a> {
 impl<'a> Shadow<'a> {
     pub fn new(
         maps: impl Iterator<Item = (&'a Lens, &'a [u32])>,
-        filter: Filter,
+        kernel: Kernel,
         camera: &Lens,
     ) -> Self {
         let map = |(lens, texels): (&Lens, _)| {
@@ -55,7 +55,7 @@ impl<'a> Shadow<'a> {
                 texel_size: (1.0 / zoom.x) as f32,
             }
         };
-        Self { maps: maps.map(map).collect(), filter }
+        Self { maps: maps.map(map).collect(), kernel }
     }
 
     /// The share of the light that reaches each point in `lanes`, from the direction `l`.
@@ -91,12 +91,12 @@ impl<'a> Shadow<'a> {
             let w =
                 if map.is_perspective { point.transform(&map.to_map).z } else { F32::splat(1.0) };
             let lifted =
-                receiver.face_normal.mul_add(w * (self.filter.lift() * map.texel_size), point);
+                receiver.face_normal.mul_add(w * (self.kernel.lift() * map.texel_size), point);
             let spot = map.locate(lifted, plane);
-            let limit = map.size / 2.0 - self.filter.margin();
+            let limit = map.size / 2.0 - self.kernel.margin();
             let is_on_map = lanes & w.gt(0.0) & spot.x.abs().lt(limit.x) & spot.y.abs().lt(limit.y);
             if is_on_map.any() {
-                visibility = is_on_map.select(map.filter(&spot, self.filter.radius), visibility);
+                visibility = is_on_map.select(map.filter(&spot, self.kernel.radius), visibility);
                 lanes = lanes & !is_on_map;
             }
         }

@@ -1,8 +1,8 @@
 //! Shadow maps: where to aim them, and how to read them. The pipeline draws them like any tile.
 
+mod extent;
 mod fit;
 mod map;
-mod window;
 
 pub use fit::fit;
 pub use map::{Receiver, Shadow};
@@ -11,7 +11,7 @@ use crate::scene::Shadows;
 
 /// The size of the filter and of the offsets that go with it, in texels.
 #[derive(Clone, Copy)]
-pub struct Filter {
+pub struct Kernel {
     /// Half the side of the square over which depth tests are averaged.
     radius: f32,
 }
@@ -19,7 +19,7 @@ pub struct Filter {
 /// Translucent surfaces are drawn into a shadow map as a pattern of holes that repeats this often.
 pub const DITHER_PERIOD: i32 = 4;
 
-impl Filter {
+impl Kernel {
     pub fn new(settings: &Shadows, has_dither: bool) -> Self {
         // A square of whole periods averages the pattern to an even grey.
         let half_period = DITHER_PERIOD as f32 / 2.0;

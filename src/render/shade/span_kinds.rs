@@ -79,12 +79,12 @@ impl<S: Simd> Spans<S> for Mixed<'_, S> {
 
 /// Blocks that one opaque triangle covers whole, as large triangles do. Nothing has to be looked
 /// up for them, and nothing averaged.
-pub struct Solid<'a> {
+pub struct Whole<'a> {
     pub blocks: &'a [u8],
     pub planes: &'a [Plane; MAX_PLANES],
 }
 
-impl<S: Simd> Spans<S> for Solid<'_> {
+impl<S: Simd> Spans<S> for Whole<'_> {
     #[inline(always)]
     fn pixels(&self, i: usize) -> [F32<S>; 2] {
         let (block, (x, y)) = (i32::from(self.blocks[i]), pixels_of_block::<S>());

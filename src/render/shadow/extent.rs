@@ -4,12 +4,12 @@ use glam::{DVec2, DVec3};
 
 /// In view-space units if the projection is orthographic, and in slopes if it is perspective.
 #[derive(Clone, Copy)]
-pub struct Window {
+pub struct Extent {
     pub min: DVec2,
     pub max: DVec2,
 }
 
-impl Window {
+impl Extent {
     pub const EMPTY: Self = Self { min: DVec2::INFINITY, max: DVec2::NEG_INFINITY };
 
     pub fn centred(half_size: DVec2) -> Self {
@@ -25,18 +25,18 @@ impl Window {
                 .map(|corner| point(corner.truncate()))
                 .fold(Self::EMPTY, Self::union);
         }
-        let mut window = Self::EMPTY;
+        let mut extent = Self::EMPTY;
         for (i, corner) in corners.iter().enumerate().filter(|(_, corner)| corner.z < 0.0) {
-            window = window.union(point(corner.truncate() / -corner.z));
+            extent = extent.union(point(corner.truncate() / -corner.z));
             for behind in
                 [1, 2, 4].map(|bit| corners[i ^ bit]).into_iter().filter(|other| other.z >= 0.0)
             {
                 // The edge runs off to infinity in the direction where it passes the eye.
                 let passing = corner.lerp(behind, corner.z / (corner.z - behind.z));
-                window = window.union(point(passing.truncate() / (-corner.z * 1e-12)));
+                extent = extent.union(point(passing.truncate() / (-corner.z * 1e-12)));
             }
         }
-        window
+        extent
     }
 
     pub fn union(self, other: Self) -> Self {
