@@ -1,6 +1,6 @@
 //! One tile from start to finish, on one thread.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use super::Stats;
 use super::canvas::Window;
@@ -10,7 +10,7 @@ use super::stats::Stopwatch;
 use crate::simd::{Simd, vectorized};
 
 /// One for each thread of the pool, so no lock is ever waited for.
-pub struct Workers<S: Simd>(Vec<Mutex<Worker<S>>>);
+pub struct Workers<S: Simd>(Vec<OnceLock<Mutex<Worker<S>>>>);
 
 impl<S: Simd> Workers<S> {
     pub fn new() -> Self {
@@ -18,18 +18,22 @@ impl<S: Simd> Workers<S> {
     }
 
     pub fn match_pool(&mut self) {
-        self.0.resize_with(rayon::current_num_threads(), || Mutex::new(Worker::new()));
+        self.0.resize_with(rayon::current_num_threads(), OnceLock::new);
     }
 
-    /// This thread's worker.
+    /// This thread's worker. The thread makes it itself, so that its memory is apart from the others'.
     pub fn current(&self) -> MutexGuard<'_, Worker<S>> {
-        lock(&self.0[rayon::current_thread_index().unwrap_or(0) % self.0.len()])
+        let own = &self.0[rayon::current_thread_index().unwrap_or(0) % self.0.len()];
+        lock(own.get_or_init(|| Mutex::new(Worker::new())))
     }
 
     /// Adds up and clears what each has counted.
     pub fn take_stats(&mut self) -> Stats {
         let mut sum = Stats::default();
-        self.0.iter().for_each(|worker| sum.add_work(&std::mem::take(&mut lock(worker).stats)));
+        self.0
+            .iter()
+            .filter_map(OnceLock::get)
+            .for_each(|worker| sum.add_work(&std::mem::take(&mut lock(worker).stats)));
         sum
     }
 }

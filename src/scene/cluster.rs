@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 /// Triangles in a [`Packet`]: one for each SIMD lane.
 pub(crate) const PACKET_SIZE: usize = 16;
+/// As many as give each triangle of a cluster a bit in a `u64`.
 const PACKETS_PER_CLUSTER: usize = 4;
 pub(crate) const CLUSTER_SIZE: usize = PACKET_SIZE * PACKETS_PER_CLUSTER;
 /// Fewer triangles than this are sorted faster than a job changes threads.

@@ -57,6 +57,8 @@ impl Content {
 ///
 /// Every level has a border of one texel, copied from the opposite side. So the four texels of a
 /// bilinear lookup are always neighbours in memory, also across the seam of a repeating texture.
+// Every thread reads it for every span, so it shares no cache line with what one of them writes.
+#[repr(align(128))]
 pub(crate) struct Pyramid {
     pub content: Content,
     pub texels: Vec<u32>,

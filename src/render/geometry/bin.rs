@@ -11,9 +11,9 @@ use super::instance::Footprint;
 use super::{Instances, Solidity};
 use crate::render::tile::{Rect, TILE_SIDE, Tile};
 
-/// Culling a cluster measures about 30 ns, and handing out a job some microseconds.
+/// Not tuned: binning `crowd` takes about 100 ns a cluster, so such a job outweighs handing it out.
 const CLUSTERS_PER_JOB: usize = 256;
-/// Enough jobs to even out the threads' work when some instances cost more than others.
+/// Not tuned: enough jobs to even out the threads' work when some instances cost more than others.
 const JOBS_PER_THREAD: usize = 4;
 
 /// A cluster that may be seen.
@@ -41,7 +41,9 @@ impl VisibleCluster {
 }
 
 /// What one job has found visible, in drawing order.
+// Threads fill neighbouring shares and rows at the same time.
 #[derive(Default)]
+#[repr(align(128))]
 struct Share {
     clusters: Vec<VisibleCluster>,
     /// The first and last row of tiles that each reaches, apart so that they are quick to scan.
@@ -52,6 +54,7 @@ struct Share {
 
 /// The clusters that reach one row of tiles.
 #[derive(Default)]
+#[repr(align(128))]
 struct Row {
     clusters: Vec<VisibleCluster>,
     /// For one tile after another, a bit for each cluster. Lists would take 32 times the memory

@@ -8,7 +8,7 @@ use crate::render::tile::{Rect, SUBPIXELS};
 use crate::scene::cluster::{Cluster, LocalBox};
 use crate::scene::{AlphaMode, Material, Mesh, Object, Part, Shading};
 
-/// An instance takes about 100 ns to prepare, and handing out a job some microseconds.
+/// Not tuned: preparing `crowd` takes about 250 ns an instance, so such a job outweighs handing it out.
 const INSTANCES_PER_JOB: usize = 128;
 
 /// What the instances are drawn for.
@@ -42,6 +42,8 @@ pub struct Instances<'a> {
 }
 
 /// One part of one object.
+// Every thread reads it for every packet, so it shares no cache line with what one of them writes.
+#[repr(align(128))]
 pub struct Instance<'a> {
     /// The object's index in the scene; `None` for the ground.
     pub object: Option<u32>,

@@ -156,7 +156,7 @@ impl<S: Simd> Visibility<S> {
                 && let Some(triangle) = Triangle::<SAMPLES>::new(corners, instance)
             {
                 let nearness = triangle.nearness_on_tile();
-                if *nearness.end() < self.farthest {
+                if *nearness.end() < self.farthest || triangle.misses_tile() {
                     continue;
                 } else if matches!(sieve, Sieve::None) && triangle.covers_tile() {
                     self.farthest = self.farthest.max(*nearness.start());

@@ -71,6 +71,13 @@ impl<const SAMPLES: usize> Triangle<SAMPLES> {
         centre - reach..=centre + reach
     }
 
+    pub fn misses_tile(&self) -> bool {
+        let is_outside = |edge: &Edge<SAMPLES>| {
+            edge.values.iter().all(|&value| value < -edge.step.abs().element_sum() * CENTRE)
+        };
+        self.edges.iter().any(is_outside)
+    }
+
     pub fn covers_tile(&self) -> bool {
         let is_inside = |edge: &Edge<SAMPLES>| {
             edge.values.iter().all(|&value| value >= edge.step.abs().element_sum() * CENTRE)

@@ -6,6 +6,7 @@ use crate::render::tile::{BLOCK_SIDE, Rect, block_index, pixels_of_block};
 use crate::simd::{F32, I32, LANES, Mask, Simd, set_bits, vectorized};
 
 /// Rows of up to this many blocks are walked whole, without first looking for their covered part.
+/// On the `still` benchmarks, anything from 1 to 6 measures alike.
 const NARROW: i32 = 3;
 
 #[derive(Clone, Copy, Default)]

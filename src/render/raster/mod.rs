@@ -70,6 +70,8 @@ pub struct Visibility<S: Simd> {
     pub ids: Vec<I32<S>>,
     /// If this is empty, the buffers may be stale.
     pub packets: Vec<DrawnPacket>,
+    /// Set if every sample sees this triangle.
+    pub sole_id: Option<i32>,
     /// No sample is farther than this. Triangles that cover the whole tile raise it.
     farthest: f32,
 }
@@ -89,6 +91,7 @@ impl<S: Simd> Visibility<S> {
             nearness: Vec::new(),
             ids: Vec::new(),
             packets: Vec::new(),
+            sole_id: None,
             farthest: f32::NEG_INFINITY,
         }
     }
@@ -114,12 +117,19 @@ impl<S: Simd> Visibility<S> {
                 .bins
                 .count_drawn(cluster, self.draw_cluster(job, cluster, u64::MAX, &mut sieve).won);
         }
+        if let [only] = &self.packets[..]
+            && only.won.is_power_of_two()
+            && self.farthest > lens.nearness(lens.far)
+        {
+            self.sole_id = Some(triangle_id(0, only.won.trailing_zeros() as usize));
+        }
         count
     }
 
     fn clear_ids(&mut self, samples: usize) {
         (self.samples, self.farthest) = (samples, f32::NEG_INFINITY);
         self.packets.clear();
+        self.sole_id = None;
         self.nearness.resize(BLOCKS_IN_TILE * samples, F32::zeroed());
         self.ids.resize(BLOCKS_IN_TILE * samples, I32::zeroed());
         vectorized!(S, self.ids.fill(I32::splat(NOTHING)));

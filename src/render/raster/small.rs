@@ -14,13 +14,10 @@ use crate::render::geometry::{Corner, Instance, ProjectedPacket};
 use crate::render::tile::{BLOCK_SIDE, BLOCKS_ACROSS, SUBPIXEL_BITS, SUBPIXELS, sample_positions};
 use crate::simd::{F32, I32, LANES, Mask, Simd, set_bits};
 
-/// Triangles of up to this many pixels each way are filled a pixel at a time.
+/// Triangles of up to this many pixels each way are filled a pixel at a time. Of 1 to 6, these are
+/// the fastest on the `crowd` benchmark: by a tenth at one sample, and within the noise at more.
 const fn tiny_side(samples: usize) -> i32 {
-    match samples {
-        1 => 4,
-        4 => 3,
-        _ => 2,
-    }
+    if samples == 1 { 6 } else { 4 }
 }
 
 /// A [`Triangle`] in each lane.

@@ -17,8 +17,8 @@ use super::surface::{Surface, bumped, inked, receiver};
 use crate::scene::{Color, Filter};
 use crate::simd::{F32, Simd, Vec3x};
 
-/// Spans in a batch. On the `floor` benchmark 4 to 16 are equally fast, and 2 is a tenth slower.
-pub const BATCH_SIZE: usize = 8;
+/// Spans in a batch. On the `floor` benchmark, 8 to 16 measure alike; 2 and 32 are over a tenth slower.
+pub const BATCH_SIZE: usize = 12;
 /// How much of what is behind the ground a full shadow takes away.
 const GROUND_SHADOW: f32 = 0.55;
 

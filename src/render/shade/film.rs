@@ -33,6 +33,8 @@ impl<S: Simd> Exposure<S> {
 }
 
 /// The blocks of a tile that are not yet on the picture.
+// One thread writes it for every span, so it shares no cache line with what the others read.
+#[repr(align(128))]
 pub struct Film<S: Simd> {
     states: [State; BLOCKS_IN_TILE],
     exposures: Box<[Exposure<S>]>,

@@ -1,6 +1,7 @@
 //! Finds a tile's fragments, one per pixel and visible triangle, and packs them into full lanes.
 
 use bytemuck::Zeroable;
+use glam::IVec2;
 
 use super::Palette;
 use super::paint::MAX_PLANES;
@@ -8,13 +9,15 @@ use super::planes::set_up;
 use super::span::Span;
 use super::span_kinds::{Plane, PlaneSet, first_plane};
 use crate::render::raster::{DrawnPacket, LANE_BITS, NOTHING, Visibility};
-use crate::render::tile::{BLOCK_SIDE, Tile, block_index, with_samples};
+use crate::render::tile::{BLOCK_SIDE, BLOCKS_IN_TILE, TILE_SIDE, Tile, block_index, with_samples};
 use crate::simd::{F32, I32, LANES, Mask, Simd, vectorized};
 
 /// A block with this many fragments of one paint is shaded in place. Fewer are packed with others.
+/// On the `still` benchmarks, anything from 7 to 13 measures alike.
 const NEARLY_FULL: u32 = 10;
 
-/// This many whole blocks of one triangle are worth a batch of their own.
+/// This many whole blocks of one triangle are worth a batch of their own. On the `still`
+/// benchmarks, anything from 2 to 8 measures alike.
 const SHORTEST_RUN: usize = 4;
 
 /// Blocks that one triangle covers whole.
@@ -25,6 +28,8 @@ pub struct Run {
 }
 
 /// The fragments of one paint.
+// One thread writes it for every span, so it shares no cache line with what the others read.
+#[repr(align(128))]
 struct Queue<S: Simd> {
     paint: usize,
     spans: Vec<Span<S>>,
@@ -117,6 +122,13 @@ impl<S: Simd> Fragments<S> {
 
         let (source, ids) =
             (Source { tile, packets: &visibility.packets, palette }, &visibility.ids);
+        if let Some(id) =
+            visibility.sole_id.filter(|_| veil.is_none() && tile.size == IVec2::splat(TILE_SIDE))
+        {
+            self.run_blocks.extend((0..BLOCKS_IN_TILE).map(|block| block as u8));
+            vectorized!(S, self.close_run(id, 0, &source));
+            return (BLOCKS_IN_TILE * LANES) as u64;
+        }
         let count = with_samples!(visibility.samples, SAMPLES => vectorized!(S, self.scan::<SAMPLES>(ids, veil, &source)));
         self.queues[..self.queues_in_use].iter_mut().for_each(Queue::close);
         count
@@ -131,7 +143,7 @@ impl<S: Simd> Fragments<S> {
     ) -> u64 {
         let (ids, _) = ids.as_chunks::<SAMPLES>();
         let (size, blocks) = (source.tile.size, source.tile.pixels().blocks());
-        let is_ragged = size % BLOCK_SIDE != glam::IVec2::ZERO;
+        let is_ragged = size % BLOCK_SIDE != IVec2::ZERO;
         let allows_runs = veil.is_none() && !is_ragged;
         let (mut run_id, mut run_start) = (NOTHING, 0);
         let mut count = 0;

@@ -7,6 +7,8 @@ use crate::render::shadow::Shadow;
 use crate::scene::{Attenuation, Color, Light, LightKind};
 use crate::simd::{F32, Simd, Vec3x};
 
+// Every thread reads it for every span, so it shares no cache line with what one of them writes.
+#[repr(align(128))]
 pub struct Lamp<'a, T> {
     pub color: Color,
     pub source: T,

@@ -56,11 +56,11 @@ pub struct Shader<S: Simd> {
 
 impl<S: Simd> Shader<S> {
     pub fn new() -> Self {
-        Self {
-            fragments: Fragments::new(),
-            surfaces: vec![Surface::blank(); BATCH_SIZE],
-            run_planes: [Plane::default(); MAX_PLANES],
-        }
+        // The processor's prefetcher runs on past the last surface. Another thread's surfaces there
+        // would be pulled out of that thread's cache, which costs a third more time on `floor`.
+        let mut surfaces = Vec::with_capacity(4 * BATCH_SIZE);
+        surfaces.resize(BATCH_SIZE, Surface::blank());
+        Self { fragments: Fragments::new(), surfaces, run_planes: [Plane::default(); MAX_PLANES] }
     }
 
     /// Adds what the tile's samples see to the target, and counts the fragments.

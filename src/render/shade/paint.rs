@@ -38,6 +38,8 @@ pub const NEARNESS_PLANE: PlaneIndex = 0;
 /// Next, unless it is unlit, comes its normal, or its diffuse and then its specular light if that is per vertex.
 pub const LIGHT_PLANES: PlaneIndex = 1;
 
+// Every thread reads it for every span, so it shares no cache line with what one of them writes.
+#[repr(align(128))]
 pub struct Paint<'a> {
     pub output: Output,
     pub lit: Lit,

@@ -2,7 +2,7 @@
 
 use super::interpolate::Varying;
 use super::paint::PlaneIndex;
-use crate::scene::pyramid::{CHANNEL_BITS, CHANNEL_MAX, Content, Pyramid};
+use crate::scene::pyramid::{CHANNEL_BITS, CHANNEL_MAX, Content, MAX_LEVELS, Pyramid};
 use crate::scene::{Color, Filter, TextureMap, Wrap};
 use crate::simd::{F32, I32, Simd, Squares, Vec3x};
 
@@ -16,7 +16,7 @@ pub struct Sampler<'a> {
     pyramid: &'a Pyramid,
     // Copies of what every span asks, to spare it following pointers.
     wrap: [Wrap; 2],
-    is_nearest: bool,
+    filter: Filter,
     last_level: f32,
 }
 
@@ -46,25 +46,52 @@ pub struct Tap<S: Simd> {
     weight: F32<S>,
 }
 
+/// The size of a mipmap level, and its place among the texels.
+struct Level<S: Simd> {
+    width: F32<S>,
+    height: F32<S>,
+    start: I32<S>,
+    stride: I32<S>,
+}
+
+impl<S: Simd> Level<S> {
+    #[inline(always)]
+    fn shared(Pyramid { widths, heights, starts, strides, .. }: &Pyramid, level: usize) -> Self {
+        let i = level % MAX_LEVELS;
+        Self {
+            width: widths[i].into(),
+            height: heights[i].into(),
+            start: starts[i].into(),
+            stride: strides[i].into(),
+        }
+    }
+
+    #[inline(always)]
+    fn in_each_lane(
+        Pyramid { widths, heights, starts, strides, .. }: &Pyramid,
+        level: I32<S>,
+    ) -> Self {
+        Self {
+            width: F32::lookup(*widths, level),
+            height: F32::lookup(*heights, level),
+            start: I32::lookup(*starts, level),
+            stride: I32::lookup(*strides, level),
+        }
+    }
+}
+
 impl<'a> Sampler<'a> {
     pub fn new(map: &'a TextureMap, content: Content, first_plane: PlaneIndex) -> Self {
         let pyramid = map.texture.pyramid(content);
         let last_level = (pyramid.level_count - 1) as f32;
-        Self {
-            map,
-            first_plane,
-            pyramid,
-            wrap: map.wrap,
-            is_nearest: map.filter == Filter::Nearest,
-            last_level,
-        }
+        Self { map, first_plane, pyramid, wrap: map.wrap, filter: map.filter, last_level }
     }
 
     /// The footprint as a square, as wide as the longer of its sides.
     #[inline(always)]
     pub fn footprint<S: Simd>(&self, u: Varying<S>, v: Varying<S>) -> Footprint<S> {
         let mut level = F32::splat(0.0);
-        if self.map.filter == Filter::Trilinear {
+        if self.filter == Filter::Trilinear {
             let [along_x, along_y] = self.squared_sides(u, v);
             let longer = along_x.max(along_y);
             if longer.gt(1.0).any() {
@@ -127,21 +154,33 @@ impl<'a> Sampler<'a> {
     ) {
         let point = [fold(u, self.wrap[0]), fold(v, self.wrap[1])];
         let finer = level.floor();
+        let first = finer.lanes()[0];
+        let is_one_level = finer.to_bits().eq(first.to_bits() as i32).all();
         let coarser_weight = (level - finer) * weight;
-        taps[0] = Some(self.tap(point, finer.round_to_int(), weight - coarser_weight));
+        let count = if level.gt(finer).any() { 2 } else { 1 };
         taps[1] = None;
-        if level.gt(finer).any() {
-            taps[1] = Some(self.tap(point, finer.round_to_int() + 1, coarser_weight));
+        for (i, weight) in
+            [weight - coarser_weight, coarser_weight].into_iter().enumerate().take(count)
+        {
+            // Mostly all lanes are in one level, whose size then needs no lookup in each.
+            taps[i] = Some(if is_one_level {
+                self.tap(point, Level::shared(self.pyramid, first as usize + i), weight)
+            } else {
+                self.tap(
+                    point,
+                    Level::in_each_lane(self.pyramid, finer.round_to_int() + i as i32),
+                    weight,
+                )
+            });
         }
     }
 
     #[inline(always)]
-    fn tap<S: Simd>(&self, [u, v]: [F32<S>; 2], level: I32<S>, weight: F32<S>) -> Tap<S> {
-        let Pyramid { texels, widths, heights, strides, starts, .. } = self.pyramid;
-        let (width, height) = (F32::lookup(*widths, level), F32::lookup(*heights, level));
+    fn tap<S: Simd>(&self, [u, v]: [F32<S>; 2], level: Level<S>, weight: F32<S>) -> Tap<S> {
+        let Level { width, height, start, stride } = level;
         // Texel centres lie at whole numbers, and the border is number 0.
         let (mut x, mut y) = (u.mul_add(width, 0.5), v.mul_add(height, 0.5));
-        if self.is_nearest {
+        if self.filter == Filter::Nearest {
             (x, y) = (
                 within((u * width).floor() + 1.0, width),
                 within((v * height).floor() + 1.0, height),
@@ -151,9 +190,12 @@ impl<'a> Sampler<'a> {
             y = if self.wrap[1] == Wrap::Repeat { y } else { within(y, height) };
         }
         let (column, row) = (x.floor(), y.floor());
-        let (start, stride) = (I32::lookup(*starts, level), I32::lookup(*strides, level));
-        let texels =
-            Squares::locate(texels, start, stride, [column.round_to_int(), row.round_to_int()]);
+        let texels = Squares::locate(
+            &self.pyramid.texels,
+            start,
+            stride,
+            [column.round_to_int(), row.round_to_int()],
+        );
         Tap { texels, shares: [x - column, y - row], weight }
     }
 

@@ -5,7 +5,7 @@ use glam::Vec3;
 use super::film::Target;
 use super::paint::{LIGHT_PLANES, MAX_PLANES, PlaneIndex};
 use super::span::Span;
-use crate::render::tile::{BLOCK_SIDE, BLOCKS_ACROSS, pixels_of_block};
+use crate::render::tile::{BLOCK_SIDE, BLOCKS_ACROSS, BLOCKS_IN_TILE, pixels_of_block};
 use crate::simd::{F32, I32, LANES, Simd, Vec3x};
 
 /// `[a, b, c, d]` for `a·x + b·y + c`, with x and y in pixels from the centre of the tile's first.
@@ -87,11 +87,9 @@ pub struct Whole<'a> {
 impl<S: Simd> Spans<S> for Whole<'_> {
     #[inline(always)]
     fn pixels(&self, i: usize) -> [F32<S>; 2] {
-        let (block, (x, y)) = (i32::from(self.blocks[i]), pixels_of_block::<S>());
-        [
-            (x + block % BLOCKS_ACROSS * BLOCK_SIDE).to_float(),
-            (y + block / BLOCKS_ACROSS * BLOCK_SIDE).to_float(),
-        ]
+        let ([left, top], (x, y)) =
+            (BLOCK_ORIGINS[usize::from(self.blocks[i])], pixels_of_block::<S>());
+        [x.to_float() + left, y.to_float() + top]
     }
 
     #[inline(always)]
@@ -110,6 +108,19 @@ impl<S: Simd> Spans<S> for Whole<'_> {
         target.finish(self.blocks[i].into(), color);
     }
 }
+
+/// The x and y of each block's first pixel.
+static BLOCK_ORIGINS: [[f32; 2]; BLOCKS_IN_TILE] = {
+    let (mut origins, mut block) = ([[0.0; 2]; BLOCKS_IN_TILE], 0);
+    while block < BLOCKS_IN_TILE as i32 {
+        origins[block as usize] = [
+            (block % BLOCKS_ACROSS * BLOCK_SIDE) as f32,
+            (block / BLOCKS_ACROSS * BLOCK_SIDE) as f32,
+        ];
+        block += 1;
+    }
+    origins
+};
 
 #[inline(always)]
 fn splat<S: Simd>([a, b, c, _]: Plane) -> Vec3x<S> {
