@@ -87,7 +87,8 @@ impl<S: Simd> Visibility<S> {
                 }
             }
             for lane in set_bits(large) {
-                let large = Large { packet, projected: &projected, instance, lane };
+                let is_first = drawn == 0 && outcomes.won == 0;
+                let large = Large { packet, projected: &projected, instance, lane, is_first };
                 outcomes.note(
                     first + lane,
                     self.draw_large::<SAMPLES>(job, &large, triangle_id(drawn, lane), sieve),
@@ -137,7 +138,7 @@ impl<S: Simd> Visibility<S> {
         id: i32,
         sieve: &mut Sieve<S>,
     ) -> Outcome {
-        let Large { packet, projected, instance, lane } = *large;
+        let Large { packet, projected, instance, lane, is_first } = *large;
         let polygon = match projected.valid_corners(lane) {
             [Some(a), Some(b), Some(c)] => [a, b, c].into_iter().collect(),
             corners => {
@@ -160,6 +161,11 @@ impl<S: Simd> Visibility<S> {
                     continue;
                 } else if matches!(sieve, Sieve::None) && triangle.covers_tile() {
                     self.farthest = self.farthest.max(*nearness.start());
+                    let lens = &job.instances.lens;
+                    if is_first && !outcome.has_won && *nearness.start() > lens.nearness(lens.far) {
+                        self.flood(&triangle, id);
+                        return Outcome { has_won: true, ..outcome };
+                    }
                 }
                 let piece = self.fill(&triangle, pixels, id, sieve);
                 outcome.has_won |= piece.has_won;
@@ -176,4 +182,6 @@ struct Large<'a, S: Simd> {
     projected: &'a ProjectedPacket<S>,
     instance: &'a Instance<'a>,
     lane: usize,
+    /// Whether the tile is still empty.
+    is_first: bool,
 }

@@ -36,6 +36,26 @@ impl<S: Simd> Visibility<S> {
         }
     }
 
+    /// Gives `id` to every sample, for a triangle that is known to win them all.
+    pub(super) fn flood<const SAMPLES: usize>(&mut self, triangle: &Triangle<SAMPLES>, id: i32) {
+        let Triangle { slope, nearness, .. } = *triangle;
+        let (blocks, _) = self.nearness.as_chunks_mut::<SAMPLES>();
+        vectorized!(S, {
+            let (lane_x, lane_y) = pixels_of_block::<S>();
+            for (row, blocks) in (0..).zip(blocks.as_chunks_mut::<LANES>().0) {
+                let row_rise = (lane_y + (row * BLOCK_SIDE - CENTRE)).to_float() * slope.y;
+                for (column, block) in (0..).zip(blocks) {
+                    let rise =
+                        (lane_x + (column * BLOCK_SIDE - CENTRE)).to_float() * slope.x + row_rise;
+                    for sample in 0..SAMPLES {
+                        block[sample] = rise + nearness[sample];
+                    }
+                }
+            }
+            self.ids.fill(I32::splat(id));
+        });
+    }
+
     #[inline(always)]
     fn pen<'a, 'b, 'c, const SAMPLES: usize>(
         &'a mut self,

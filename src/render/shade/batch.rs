@@ -114,9 +114,16 @@ impl<P> Batch<'_, P> {
         P: Spans<S>,
     {
         let (rays, lit, flat_normal) = (self.rays, self.paint.lit, self.spans.flat_normal());
+        let lone_map = self.paint.lone_map();
         for (index, surface) in surfaces.iter_mut().enumerate() {
-            (surface.place, surface.position) = rays.cast(&self.spans, index);
-            let at = Interpolator { spans: &self.spans, index, place: &surface.place };
+            let place;
+            (place, surface.position) = rays.cast(&self.spans, index);
+            let at = Interpolator { spans: &self.spans, index, place: &place };
+            // A lone map's footprint is all that the place is needed for, so it need not be stored.
+            match lone_map {
+                Some(map) => surface.footprint = map.footprint(&at),
+                None => surface.place = place,
+            }
             match (lit, flat_normal) {
                 (Lit::PerFragment | Lit::PerFace, Some(normal)) => surface.normal = normal.into(),
                 (Lit::PerFragment | Lit::PerFace, None) => {
@@ -152,7 +159,10 @@ impl<P> Batch<'_, P> {
                 surface.emitted = surface.sample * paint.emissive;
             });
         }
-        paint.diffuse_map.iter().for_each(|map| self.sample(map, surfaces));
+        match paint.lone_map() {
+            Some(map) => filter(map, surfaces),
+            None => paint.diffuse_map.iter().for_each(|map| self.sample(map, surfaces)),
+        }
 
         let is_translucent = paint.opacity.is_some();
         if let Some(wireframe) = paint.wireframe {
@@ -175,16 +185,14 @@ impl<P> Batch<'_, P> {
     where
         P: Spans<S>,
     {
-        let (u, v) = (sampler.first_plane, sampler.first_plane + 1);
         if sampler.map.filter == Filter::Anisotropic {
             stage!(for (at, surface) in (self, surfaces) {
-                (surface.footprint, surface.stretch) =
-                    sampler.stretched_footprint(at.attribute(u), at.attribute(v));
+                (surface.footprint, surface.stretch) = sampler.stretched_footprint(at);
             });
             filter_stretched(sampler, surfaces);
         } else {
             stage!(for (at, surface) in (self, surfaces) {
-                surface.footprint = sampler.footprint(at.attribute(u), at.attribute(v));
+                surface.footprint = sampler.footprint(at);
             });
             filter(sampler, surfaces);
         }

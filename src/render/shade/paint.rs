@@ -7,7 +7,7 @@ use super::sampler::Sampler;
 use crate::render::geometry::{Instance, Solidity};
 use crate::render::{Look, Term};
 use crate::scene::pyramid::Content;
-use crate::scene::{Color, Scene, Shading, TextureMap, Wireframe};
+use crate::scene::{Color, Filter, Scene, Shading, TextureMap, Wireframe};
 
 /// Where the light on a fragment is computed, and with which normal.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -146,6 +146,14 @@ impl<'a> Paint<'a> {
             paint.add_alpha(instance);
         }
         paint
+    }
+
+    /// Its diffuse map, if that is filtered isotropically and has the only planes after the normal's.
+    pub fn lone_map(&self) -> Option<&Sampler<'a>> {
+        let is_alone = self.plane_count == LIGHT_PLANES + 3 + 2 && self.lit != Lit::Never;
+        self.diffuse_map
+            .as_ref()
+            .filter(|sampler| is_alone && sampler.map.filter != Filter::Anisotropic)
     }
 
     /// Every map in use.

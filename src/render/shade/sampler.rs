@@ -1,7 +1,8 @@
 //! Texture filtering, in three steps: a pixel's footprint, the taps that cover it, and their texels.
 
-use super::interpolate::Varying;
+use super::interpolate::{Interpolator, Varying};
 use super::paint::PlaneIndex;
+use super::span_kinds::Spans;
 use crate::scene::pyramid::{CHANNEL_BITS, CHANNEL_MAX, Content, MAX_LEVELS, Pyramid};
 use crate::scene::{Color, Filter, TextureMap, Wrap};
 use crate::simd::{F32, I32, Simd, Squares, Vec3x};
@@ -89,7 +90,8 @@ impl<'a> Sampler<'a> {
 
     /// The footprint as a square, as wide as the longer of its sides.
     #[inline(always)]
-    pub fn footprint<S: Simd>(&self, u: Varying<S>, v: Varying<S>) -> Footprint<S> {
+    pub fn footprint<S: Simd>(&self, at: &Interpolator<S, impl Spans<S>>) -> Footprint<S> {
+        let (u, v) = (at.attribute(self.first_plane), at.attribute(self.first_plane + 1));
         let mut level = F32::splat(0.0);
         if self.filter == Filter::Trilinear {
             let [along_x, along_y] = self.squared_sides(u, v);
@@ -105,9 +107,9 @@ impl<'a> Sampler<'a> {
     #[inline(always)]
     pub fn stretched_footprint<S: Simd>(
         &self,
-        u: Varying<S>,
-        v: Varying<S>,
+        at: &Interpolator<S, impl Spans<S>>,
     ) -> (Footprint<S>, Stretch<S>) {
+        let (u, v) = (at.attribute(self.first_plane), at.attribute(self.first_plane + 1));
         let [along_x, along_y] = self.squared_sides(u, v);
         let is_longer_in_x = along_x.gt(along_y);
         let squared_length = along_x.max(along_y).max(1.0);
