@@ -4,7 +4,9 @@ use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
+use super::LANES;
 use super::backend::{Simd, last_pair, operations};
+use super::patch::{LOW_REACH, Patch, REACH, WIDTH};
 
 type F = [__m256; 2];
 type I = [__m256i; 2];
@@ -45,6 +47,9 @@ impl Simd for Avx2 {
     }
 
     operations! {
+        fn splat(value: f32) -> F = [_mm256_set1_ps(value); 2];
+        fn int_splat(value: i32) -> I = [_mm256_set1_epi32(value); 2];
+
         fn add(a: F, b: F) -> F = both!(_mm256_add_ps, a, b);
         fn sub(a: F, b: F) -> F = both!(_mm256_sub_ps, a, b);
         fn mul(a: F, b: F) -> F = both!(_mm256_mul_ps, a, b);
@@ -101,23 +106,89 @@ impl Simd for Avx2 {
         };
     }
 
+    /// Plain loads, since the gather instruction is slower on this generation of processors.
     #[inline(always)]
     fn gather_pairs(table: &[u32], index: I) -> [I; 2] {
         let mut pairs = [index; 2];
         for (half, index) in index.into_iter().enumerate() {
             // SAFETY: every index is clamped, as an unsigned number, to a pair inside `table`.
             unsafe {
-                let index = _mm256_min_epu32(index, _mm256_set1_epi32(last_pair(table)));
-                // In the order 0 1 4 5, 2 3 6 7, so that one shuffle sorts the pairs out again.
-                let index = _mm256_permute4x64_epi64::<0xd8>(index);
-                let base = table.as_ptr().cast();
-                let a = cast(_mm256_i32gather_epi64::<4>(base, _mm256_castsi256_si128(index)));
-                let b =
-                    cast(_mm256_i32gather_epi64::<4>(base, _mm256_extracti128_si256::<1>(index)));
+                let index: [u32; 8] =
+                    cast(_mm256_min_epu32(index, _mm256_set1_epi32(last_pair(table))));
+                let pair = |lane: usize| {
+                    table.as_ptr().add(index[lane] as usize).cast::<u64>().read_unaligned()
+                };
+                // In this order, so that one shuffle sorts the pairs out again.
+                let a = cast([pair(0), pair(1), pair(4), pair(5)]);
+                let b = cast([pair(2), pair(3), pair(6), pair(7)]);
                 pairs[0][half] = cast(_mm256_shuffle_ps::<0x88>(a, b));
                 pairs[1][half] = cast(_mm256_shuffle_ps::<0xdd>(a, b));
             }
         }
         pairs
+    }
+
+    #[inline(always)]
+    fn find_patch(table: &[u32], start: I, stride: I, [x, y]: [I; 2]) -> Option<(Patch, I)> {
+        let first = |lanes: I| cast::<_, [u32; LANES]>(lanes)[0];
+        // SAFETY: the processor has these instructions, and none of them reads or writes memory.
+        unsafe {
+            // Both as 16-bit halves. In a block, one of the corner lanes has the least of each.
+            let at = Self::int_or(x, Self::shl(y, 16));
+            let [top, _, _, bottom]: [__m128i; 4] = cast(at);
+            let least = _mm_min_epu16(top, bottom);
+            let least = _mm_cvtsi128_si32(_mm_min_epu16(least, _mm_shuffle_epi32::<0x1b>(least)));
+            let offset = both!(_mm256_sub_epi16, at, [_mm256_set1_epi32(least); 2]);
+
+            let most = _mm256_max_epu16(offset[0], offset[1]);
+            let moved = both!(_mm256_xor_si256, start, [_mm256_set1_epi32(first(start) as i32); 2]);
+            let outside = _mm256_subs_epu16(most, _mm256_set1_epi16(REACH));
+            let misfit = _mm256_or_si256(outside, _mm256_or_si256(moved[0], moved[1]));
+            if _mm256_testz_si256(misfit, misfit) == 0 {
+                return None;
+            }
+            let high = _mm256_subs_epu16(most, _mm256_set1_epi16(LOW_REACH));
+            let is_tall = _mm256_testz_si256(high, _mm256_set1_epi32(-1 << 16)) == 0;
+            let patch = Patch::new(table, first(start), first(stride), least as u32, is_tall)?;
+            let index = Self::int_or(offset, Self::shr(offset, 13));
+            Some((patch, Self::int_and(index, [_mm256_set1_epi32(63); 2])))
+        }
+    }
+
+    /// Reads each lane's pair from every row, and keeps those of the two rows that it wants.
+    #[inline(always)]
+    fn read_patch(table: &[u32], patch: Patch, index: I) -> Option<[I; 4]> {
+        let row = patch.rows(table)?;
+        let mut squares = [index; 4];
+        for (half, index) in index.into_iter().enumerate() {
+            // SAFETY: the processor has these instructions, and none of them reads or writes memory.
+            unsafe {
+                let next = _mm256_add_epi32(index, _mm256_set1_epi32(1));
+                macro_rules! pairs_in {
+                    ($y:expr) => {
+                        both!(
+                            _mm256_permutevar8x32_ps,
+                            [cast::<_, __m256>(row($y)); 2],
+                            [index, next]
+                        )
+                    };
+                }
+                let (mut lower, mut upper) = (pairs_in!(0), pairs_in!(1));
+                let mut last = upper;
+                for y in 1..7 {
+                    if y > LOW_REACH as usize && !patch.is_tall {
+                        break;
+                    }
+                    let is_reached: __m256 =
+                        cast(_mm256_cmpgt_epi32(index, _mm256_set1_epi32((y * WIDTH - 1) as i32)));
+                    lower = both!(_mm256_blendv_ps, lower, last, [is_reached; 2]);
+                    last = pairs_in!(y + 1);
+                    upper = both!(_mm256_blendv_ps, upper, last, [is_reached; 2]);
+                }
+                let values: [__m256i; 4] = cast([lower, upper]);
+                squares.iter_mut().zip(values).for_each(|(square, value)| square[half] = value);
+            }
+        }
+        Some(squares)
     }
 }

@@ -5,7 +5,8 @@ use std::arch::x86_64::*;
 use bytemuck::cast;
 
 use super::LANES;
-use super::backend::{Patch, Simd, last_pair, operations};
+use super::backend::{Simd, last_pair, operations};
+use super::patch::{LOW_REACH, Patch, REACH};
 
 type F = __m512;
 type I = __m512i;
@@ -41,6 +42,9 @@ impl Simd for Avx512 {
     }
 
     operations! {
+        fn splat(value: f32) -> F = _mm512_set1_ps(value);
+        fn int_splat(value: i32) -> I = _mm512_set1_epi32(value);
+
         fn add(a: F, b: F) -> F = _mm512_add_ps(a, b);
         fn sub(a: F, b: F) -> F = _mm512_sub_ps(a, b);
         fn mul(a: F, b: F) -> F = _mm512_mul_ps(a, b);
@@ -109,8 +113,6 @@ impl Simd for Avx512 {
         }
     }
 
-    /// Neighbouring pixels mostly read neighbouring texels. If all lie within 8x8, loading those
-    /// whole and shuffling them takes a quarter of the operations that gathering does.
     #[inline(always)]
     fn find_patch(table: &[u32], start: I, stride: I, [x, y]: [I; 2]) -> Option<(Patch, I)> {
         let first = |lanes: I| cast::<_, [u32; LANES]>(lanes)[0];
@@ -121,33 +123,27 @@ impl Simd for Avx512 {
             let least = _mm512_min_epu16(at, _mm512_shuffle_epi32::<0x1b>(at));
             let least = first(_mm512_min_epu16(least, _mm512_shuffle_i32x4::<0x1b>(least, least)));
             let offset = _mm512_sub_epi16(at, _mm512_set1_epi32(least as i32));
-            let is_outside = _mm512_cmpgt_epu16_mask(offset, _mm512_set1_epi16(6));
+            let is_outside = _mm512_cmpgt_epu16_mask(offset, _mm512_set1_epi16(REACH));
             let is_elsewhere =
                 _mm512_cmpneq_epi32_mask(start, _mm512_set1_epi32(first(start) as i32));
-
-            let stride = first(stride) as u16;
-            let patch = Patch {
-                start: first(start) as usize
-                    + (least >> 16) as usize * usize::from(stride)
-                    + (least & 0xffff) as usize,
-                stride,
-                is_tall: _mm512_cmpge_epi32_mask(offset, _mm512_set1_epi32(3 << 16)) != 0,
-            };
-            let fits =
-                is_outside | u32::from(is_elsewhere) == 0 && values_of(table, patch).is_some();
-            fits.then_some((patch, _mm512_or_si512(offset, _mm512_srli_epi32::<13>(offset))))
+            let is_tall =
+                _mm512_cmpge_epi32_mask(offset, _mm512_set1_epi32(i32::from(LOW_REACH + 1) << 16))
+                    != 0;
+            if is_outside | u32::from(is_elsewhere) != 0 {
+                return None;
+            }
+            let patch = Patch::new(table, first(start), first(stride), least, is_tall)?;
+            Some((patch, _mm512_or_si512(offset, _mm512_srli_epi32::<13>(offset))))
         }
     }
 
     #[inline(always)]
     fn read_patch(table: &[u32], patch: Patch, index: I) -> Option<[I; 4]> {
-        let (values, stride) = (values_of(table, patch)?, usize::from(patch.stride));
+        let row = patch.rows(table)?;
         let steps: [I; 4] = cast([[0; LANES], [1; LANES], [8; LANES], [9; LANES]]);
         let mut squares = steps;
-        // SAFETY: the processor has these instructions, and `values` has eight values from each
-        // multiple of the stride up to the seventh.
+        // SAFETY: the processor has these instructions, and none of them reads or writes memory.
         unsafe {
-            let row = |y: usize| values.as_ptr().add(y * stride).cast::<__m256i>().read_unaligned();
             let [a, b]: [I; 2] = cast([row(0), row(1), row(2), row(3)]);
             for (square, step) in squares.iter_mut().zip(steps) {
                 *square = _mm512_permutex2var_epi32(a, _mm512_add_epi32(index, step), b);
@@ -167,9 +163,4 @@ impl Simd for Avx512 {
         }
         Some(squares)
     }
-}
-
-#[inline(always)]
-fn values_of(table: &[u32], patch: Patch) -> Option<&[u32]> {
-    table.get(patch.start..patch.start + 7 * usize::from(patch.stride) + 8)
 }

@@ -3,15 +3,7 @@
 use bytemuck::{Pod, cast};
 
 use super::LANES;
-
-/// Eight values in each of four or eight rows of an image.
-#[derive(Clone, Copy)]
-#[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
-pub(crate) struct Patch {
-    pub(super) start: usize,
-    pub(super) stride: u16,
-    pub(super) is_tall: bool,
-}
+use super::patch::Patch;
 
 /// One instruction set. Use it through [`F32`](super::F32) and its kin.
 ///
@@ -24,6 +16,10 @@ pub(crate) trait Simd: Copy + Send + Sync + 'static {
     /// Calls `kernel` from a function that is compiled for this instruction set. Handing it `data`
     /// as an argument tells the optimiser that writing there changes nothing else.
     fn run_on<T: ?Sized, R>(data: &mut T, kernel: impl FnOnce(&mut T) -> R) -> R;
+
+    /// From an array instead, the optimiser would carry a value around as sixteen scalars.
+    fn splat(value: f32) -> Self::Float;
+    fn int_splat(value: i32) -> Self::Int;
 
     fn add(a: Self::Float, b: Self::Float) -> Self::Float;
     fn sub(a: Self::Float, b: Self::Float) -> Self::Float;

@@ -23,6 +23,9 @@ impl Simd for Baseline {
     }
 
     operations! {
+        fn splat(value: f32) -> F = F::splat(value);
+        fn int_splat(value: i32) -> I = I::splat(value);
+
         fn add(a: F, b: F) -> F = a + b;
         fn sub(a: F, b: F) -> F = a - b;
         fn mul(a: F, b: F) -> F = a * b;

@@ -24,7 +24,7 @@ pub(crate) struct Mask<S: Simd>(S::Mask);
 
 /// Conversions between a lane type and its scalars.
 macro_rules! lanes_of {
-    ($Lanes:ident, $scalar:ty) => {
+    ($Lanes:ident, $scalar:ty, $splat:ident) => {
         // SAFETY: a transparent wrapper around a `Pod` type.
         unsafe impl<S: Simd> Zeroable for $Lanes<S> {}
         // SAFETY: as above.
@@ -38,7 +38,7 @@ macro_rules! lanes_of {
 
             #[inline(always)]
             pub fn splat(value: $scalar) -> Self {
-                Self::new([value; LANES])
+                Self(S::$splat(value))
             }
 
             #[inline(always)]
@@ -62,8 +62,8 @@ macro_rules! lanes_of {
         }
     };
 }
-lanes_of!(F32, f32);
-lanes_of!(I32, i32);
+lanes_of!(F32, f32, splat);
+lanes_of!(I32, i32, int_splat);
 
 /// Operators whose right side may be lanes or a scalar.
 macro_rules! operators {

@@ -25,6 +25,7 @@ mod baseline;
 mod lanes;
 mod level;
 mod math;
+mod patch;
 mod squares;
 mod vector;
 
@@ -51,11 +52,11 @@ pub(crate) use vectorized;
 
 /// Asks the processor to bring a value into its cache, for use a little later.
 #[inline(always)]
-pub(crate) fn prefetch<T>(_value: &T) {
+pub(crate) fn prefetch<T>(_value: *const T) {
     // SAFETY: every x86-64 processor has this instruction, and it changes nothing.
     #[cfg(target_arch = "x86_64")]
     unsafe {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(_value).cast());
+        _mm_prefetch::<_MM_HINT_T0>(_value.cast());
     }
 }

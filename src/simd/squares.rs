@@ -1,6 +1,6 @@
 //! Reads 2x2 values of an image for each lane, as bilinear filtering does.
 
-use super::backend::Patch;
+use super::patch::Patch;
 use super::{I32, Simd};
 
 /// Where each lane's four values are. Finding that out and reading them are separate steps, so
@@ -19,7 +19,10 @@ impl<S: Simd> Squares<S> {
     #[inline(always)]
     pub fn locate(table: &[u32], start: I32<S>, stride: I32<S>, [x, y]: [I32<S>; 2]) -> Self {
         match S::find_patch(table, start.0, stride.0, [x.0, y.0]) {
-            Some((patch, index)) => Self { index: I32(index), stride, patch: Some(patch) },
+            Some((patch, index)) => {
+                patch.prefetch(table);
+                Self { index: I32(index), stride, patch: Some(patch) }
+            }
             None => Self { index: start + y * stride + x, stride, patch: None },
         }
     }

@@ -145,6 +145,15 @@ impl<P> Batch<'_, P> {
         P: Spans<S>,
     {
         let paint = self.paint;
+        if let Some(map) = paint.lone_map() {
+            // The texels arrive in the cache while the light is summed.
+            place_taps(map, surfaces);
+            gather_light(self.palette.lighting, paint, surfaces);
+            return match map.is_srgb() {
+                true => self.expose_textured::<S, true>(map, surfaces, target),
+                false => self.expose_textured::<S, false>(map, surfaces, target),
+            };
+        }
         paint.shininess_map.iter().for_each(|map| self.sample(map, surfaces));
         gather_light(self.palette.lighting, paint, surfaces);
         if let Some(map) = &paint.specular_map {
@@ -159,10 +168,7 @@ impl<P> Batch<'_, P> {
                 surface.emitted = surface.sample * paint.emissive;
             });
         }
-        match paint.lone_map() {
-            Some(map) => filter(map, surfaces),
-            None => paint.diffuse_map.iter().for_each(|map| self.sample(map, surfaces)),
-        }
+        paint.diffuse_map.iter().for_each(|map| self.sample(map, surfaces));
 
         let is_translucent = paint.opacity.is_some();
         if let Some(wireframe) = paint.wireframe {
@@ -180,6 +186,23 @@ impl<P> Batch<'_, P> {
         }
     }
 
+    /// The last stages of a paint with a lone map, whose colours then need not be stored either.
+    fn expose_textured<S: Simd, const IS_SRGB: bool>(
+        &self,
+        map: &Sampler,
+        surfaces: &mut [Surface<S>],
+        target: &mut Target<S>,
+    ) where
+        P: Spans<S>,
+    {
+        let paint = self.paint;
+        stage!(for (at, surface) in (self, surfaces) {
+            let texel = map.add::<S, IS_SRGB>(&surface.taps, Color::ZERO.into());
+            let color = surface.light.on_material(paint, texel, paint.emissive.into());
+            self.spans.expose(at.index, color, paint.opacity.and(Some(surface.alpha)), target);
+        });
+    }
+
     /// Leaves the map's colour in each surface's `sample`.
     fn sample<S: Simd>(&self, sampler: &Sampler, surfaces: &mut [Surface<S>])
     where
@@ -194,7 +217,8 @@ impl<P> Batch<'_, P> {
             stage!(for (at, surface) in (self, surfaces) {
                 surface.footprint = sampler.footprint(at);
             });
-            filter(sampler, surfaces);
+            place_taps(sampler, surfaces);
+            read_taps(sampler, surfaces, false);
         }
     }
 }
@@ -232,11 +256,10 @@ fn find_shadow_depth<S: Simd>(lighting: &Lighting, surfaces: &mut [Surface<S>]) 
     });
 }
 
-fn filter<S: Simd>(sampler: &Sampler, surfaces: &mut [Surface<S>]) {
+fn place_taps<S: Simd>(sampler: &Sampler, surfaces: &mut [Surface<S>]) {
     stage!(for surface in surfaces {
         sampler.place_taps(surface.footprint, F32::splat(1.0), &mut surface.taps);
     });
-    read_taps(sampler, surfaces, false);
 }
 
 fn filter_stretched<S: Simd>(sampler: &Sampler, surfaces: &mut [Surface<S>]) {

@@ -155,12 +155,17 @@ impl<'a> Sampler<'a> {
         taps: &mut [Option<Tap<S>>; 2],
     ) {
         let point = [fold(u, self.wrap[0]), fold(v, self.wrap[1])];
+        taps[1] = None;
+        if !level.gt(0.0).any() {
+            taps[0] = Some(self.tap(point, Level::shared(self.pyramid, 0), weight));
+            return;
+        }
         let finer = level.floor();
-        let first = finer.lanes()[0];
-        let is_one_level = finer.to_bits().eq(first.to_bits() as i32).all();
+        let index = finer.round_to_int();
+        let first = index.lanes()[0];
+        let is_one_level = index.eq(first).all();
         let coarser_weight = (level - finer) * weight;
         let count = if level.gt(finer).any() { 2 } else { 1 };
-        taps[1] = None;
         for (i, weight) in
             [weight - coarser_weight, coarser_weight].into_iter().enumerate().take(count)
         {
@@ -168,11 +173,7 @@ impl<'a> Sampler<'a> {
             taps[i] = Some(if is_one_level {
                 self.tap(point, Level::shared(self.pyramid, first as usize + i), weight)
             } else {
-                self.tap(
-                    point,
-                    Level::in_each_lane(self.pyramid, finer.round_to_int() + i as i32),
-                    weight,
-                )
+                self.tap(point, Level::in_each_lane(self.pyramid, index + i as i32), weight)
             });
         }
     }

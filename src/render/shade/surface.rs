@@ -46,7 +46,7 @@ impl<S: Simd> Surface<S> {
         }
     }
 
-    /// The sum of the lighting equation's terms, clamped. The diffuse map was sampled last.
+    /// The finished colour. The diffuse map was sampled last.
     #[inline(always)]
     pub fn color(&self, at: &Interpolator<S, impl Spans<S>>, paint: &Paint) -> Vec3x<S> {
         let mut texel = if paint.diffuse_map.is_some() { self.sample } else { Color::ONE.into() };
@@ -55,9 +55,16 @@ impl<S: Simd> Surface<S> {
         }
         let emitted =
             if paint.emissive_map.is_some() { self.emitted } else { paint.emissive.into() };
-        let Reflected { diffuse, specular } = self.light;
-        let scattered = diffuse.mul_add(paint.diffuse, paint.ambient);
-        let highlight = if paint.tint_specular { specular * texel } else { specular };
+        self.light.on_material(paint, texel, emitted)
+    }
+}
+
+impl<S: Simd> Reflected<S> {
+    /// The sum of the lighting equation's terms, clamped.
+    #[inline(always)]
+    pub fn on_material(self, paint: &Paint, texel: Vec3x<S>, emitted: Vec3x<S>) -> Vec3x<S> {
+        let scattered = self.diffuse.mul_add(paint.diffuse, paint.ambient);
+        let highlight = if paint.tint_specular { self.specular * texel } else { self.specular };
         texel.mul_add(scattered, highlight.mul_add(paint.specular, emitted)).saturate()
     }
 }
