@@ -40,7 +40,7 @@ impl Instantiate for NewPipeline {
 /// The memory that lasts from frame to frame.
 struct Pipeline<S: Simd> {
     tiles: Tiles<S>,
-    shadow_maps: Vec<Vec<u32>>,
+    shadow_maps: Vec<Vec<f32>>,
 }
 
 impl<S: Simd> AnyPipeline for Pipeline<S> {

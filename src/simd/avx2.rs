@@ -106,7 +106,7 @@ impl Simd for Avx2 {
         };
     }
 
-    /// Plain loads, since the gather instruction is slower on this generation of processors.
+    /// Plain loads measure a little faster than the gather instruction, on Zen 5.
     #[inline(always)]
     fn gather_pairs(table: &[u32], index: I) -> [I; 2] {
         let mut pairs = [index; 2];

@@ -189,6 +189,20 @@ impl<S: Simd> F32<S> {
         let [a, b, c, d] = S::transpose_quarters([a.0, b.0, c.0, d.0]);
         [Self(a), Self(b), Self(c), Self(d)]
     }
+
+    /// `table[index]` and the three values after it in each lane. The index is clamped to the table.
+    #[inline(always)]
+    pub fn gather_quads(table: &[f32], index: I32<S>) -> [Self; 4] {
+        let last = table.len().checked_sub(4).expect("a table of four values or more");
+        let index = index.max(0).min(last.min(i32::MAX as usize) as i32);
+        let mut quarters = [[[0.0; 4]; 4]; 4];
+        for (lane, &i) in index.lanes().iter().enumerate() {
+            // SAFETY: four values from the clamped index on are inside the table.
+            let quad = unsafe { table.as_ptr().add(i as u32 as usize).cast::<[f32; 4]>().read() };
+            quarters[lane % 4][lane / 4] = quad;
+        }
+        Self::transpose_quarters(cast(quarters))
+    }
 }
 
 impl<S: Simd> I32<S> {

@@ -40,3 +40,52 @@ impl<S: Simd> Squares<S> {
         [a, b, c, d]
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::array::from_fn;
+
+    use super::super::{F32, Instantiate, LANES, SimdLevel};
+    use super::*;
+
+    const SIDE: i32 = 40;
+    /// Where the image starts in its table.
+    const START: i32 = 5;
+
+    /// In a table of its own indices, a read shows where it went.
+    struct ReadsFindTheirValues;
+
+    impl Instantiate for ReadsFindTheirValues {
+        type Output = ();
+
+        fn with<S: Simd>(self) {
+            let table: Vec<u32> = (0..(START + SIDE * SIDE) as u32).collect();
+            let floats: Vec<f32> = table.iter().map(|&value| value as f32).collect();
+            // Blocks of every size and direction, from within one texel to wider than any patch.
+            for steps in 0..9_i32.pow(4) {
+                let [a, b, c, d] = from_fn(|i| steps / 9_i32.pow(i as u32) % 9 - 4);
+                let axis = |origin: i32, across: i32, down: i32| -> [i32; LANES] {
+                    let offset = |lane: i32| (lane % 4 * across + lane / 4 * down) / 2;
+                    from_fn(|lane| (origin + offset(lane as i32)).clamp(0, SIDE - 2))
+                };
+                let (x, y) = (axis(steps % 37, a, b), axis(steps % 41, c, d));
+                let first: [i32; LANES] = from_fn(|lane| START + y[lane] * SIDE + x[lane]);
+
+                let at = [I32::new(x), I32::new(y)];
+                let squares = Squares::<S>::locate(&table, START.into(), SIDE.into(), at);
+                for (values, step) in squares.read(&table).iter().zip([0, 1, SIDE, SIDE + 1]) {
+                    assert_eq!(*values.lanes(), first.map(|i| i + step), "{x:?} {y:?}");
+                }
+                let quads = F32::<S>::gather_quads(&floats, I32::new(first));
+                for (values, step) in quads.iter().zip(0..) {
+                    assert_eq!(*values.lanes(), first.map(|i| (i + step) as f32));
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn reads_find_their_values_at_every_level() {
+        SimdLevel::available().for_each(|level| level.instantiate(ReadsFindTheirValues));
+    }
+}

@@ -186,7 +186,7 @@ impl<P> Batch<'_, P> {
         }
     }
 
-    /// The last stages of a paint with a lone map, whose colours then need not be stored either.
+    /// Reads a lone map's taps and finishes the colour in one stage, so that no texel is stored.
     fn expose_textured<S: Simd, const IS_SRGB: bool>(
         &self,
         map: &Sampler,

@@ -156,6 +156,7 @@ impl<'a> Sampler<'a> {
     ) {
         let point = [fold(u, self.wrap[0]), fold(v, self.wrap[1])];
         taps[1] = None;
+        // A magnified texture has no level to choose.
         if !level.gt(0.0).any() {
             taps[0] = Some(self.tap(point, Level::shared(self.pyramid, 0), weight));
             return;

@@ -5,7 +5,7 @@ use glam::{Affine3A, DAffine3, Mat3A, Vec2};
 use super::Kernel;
 use crate::render::geometry::Lens;
 use crate::render::tile::SUBPIXELS;
-use crate::simd::{F32, I32, Mask, Simd, Vec3x, vectorized};
+use crate::simd::{F32, Mask, Simd, Vec3x, vectorized};
 
 /// What a shadow lookup needs to know of a surface, in view space.
 #[derive(Clone, Copy)]
@@ -25,8 +25,8 @@ pub struct Shadow<'a> {
 }
 
 struct Map<'a> {
-    /// The bits of each texel's nearness, row by row.
-    texels: &'a [u32],
+    /// Each texel's nearness, row by row.
+    texels: &'a [f32],
     size: Vec2,
     is_perspective: bool,
     /// From the camera's view space to `(x·w, y·w, depth)`, in texels from the map's centre.
@@ -38,7 +38,7 @@ struct Map<'a> {
 
 impl<'a> Shadow<'a> {
     pub fn new(
-        maps: impl Iterator<Item = (&'a Lens, &'a [u32])>,
+        maps: impl Iterator<Item = (&'a Lens, &'a [f32])>,
         kernel: Kernel,
         camera: &Lens,
     ) -> Self {
@@ -151,19 +151,21 @@ impl Map<'_> {
 
         let count = side.ceil() as i32 + 1;
         let mut sum = F32::splat(0.0);
-        for y in 0..count {
-            let at_row = spot.slope[1].mul_add(y as f32, at_first);
-            let mut row_sum = F32::splat(0.0);
-            for x in (0..count).step_by(2) {
-                let pair = I32::gather_pairs(self.texels, first + (y * width + x));
-                for (x, texel) in [(x, pair[0]), (x + 1, pair[1])] {
-                    let is_blocked = texel
-                        .to_float_bits()
-                        .gt(spot.slope[0].mul_add(x as f32, at_row).max(self.void()));
-                    row_sum += is_blocked.select(0.0, overlap(x, past_column, side));
+        // In strips of four columns, which one load for each lane reads across.
+        for strip in (0..count).step_by(4) {
+            let mut lit = [F32::splat(0.0); 4];
+            for y in 0..count {
+                let texels = F32::gather_quads(self.texels, first + (y * width + strip));
+                let at_row = spot.slope[1].mul_add(y as f32, at_first);
+                let weight = overlap(y, past_row, side);
+                for x in 0..4 {
+                    let plane = spot.slope[0].mul_add((strip + x as i32) as f32, at_row);
+                    lit[x] += texels[x].gt(plane.max(self.void())).select(0.0, weight);
                 }
             }
-            sum = row_sum.mul_add(overlap(y, past_row, side), sum);
+            for (x, lit) in (strip..).zip(lit) {
+                sum = lit.mul_add(overlap(x, past_column, side), sum);
+            }
         }
         sum * (1.0 / (side * side))
     }
