@@ -23,6 +23,7 @@ mod watch;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
+use halfway::SimdLevel;
 
 use console::Failure;
 
@@ -75,7 +76,8 @@ enum Command {
 /// Does what the process's arguments ask.
 pub fn run() -> ExitCode {
     let Arguments { command, threads, console } = Arguments::parse();
-    let outcome = start_threads(threads).and_then(|()| match command {
+    let ready = console.warn(simd_warning()).and_then(|()| start_threads(threads));
+    let outcome = ready.and_then(|()| match command {
         Command::Render(render) => render.run(&console),
         Command::Compare(compare) => compare.run(&console),
         #[cfg(feature = "window")]
@@ -87,6 +89,16 @@ pub fn run() -> ExitCode {
         Command::Completions(completions) => completions.run(),
     });
     outcome.map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)
+}
+
+/// The library passes over a level that it cannot use, but whoever asked for one is counting on it.
+fn simd_warning() -> Option<String> {
+    let wanted = std::env::var("HALFWAY_SIMD").ok().filter(|name| !name.is_empty())?;
+    let names: Vec<_> = SimdLevel::available().map(|level| level.to_string()).collect();
+    let is_available = names.iter().any(|name| name.eq_ignore_ascii_case(&wanted));
+    (!is_available).then(|| {
+        format!("HALFWAY_SIMD={wanted} is ignored: this processor has {}", names.join(", "))
+    })
 }
 
 fn start_threads(threads: Option<u16>) -> Result<(), Failure> {

@@ -48,3 +48,15 @@ fn a_blank_picture_is_told_with_its_cause() {
         assert!(said.contains(cause), "{said}");
     }
 }
+
+#[test]
+fn an_unknown_instruction_set_is_told() {
+    let said = |level| {
+        let folder = Folder::new();
+        let output = folder.command("info square.toml").env("HALFWAY_SIMD", level).output();
+        String::from_utf8(output.unwrap().stderr).unwrap()
+    };
+    let warning = said("sse9");
+    assert!(warning.starts_with("warning: HALFWAY_SIMD=sse9 is ignored"), "{warning}");
+    assert_eq!(said("baseline"), "");
+}
