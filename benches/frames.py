@@ -1,16 +1,17 @@
-"""Times halfway beside Mesa llvmpipe on each scene, and prints the table of docs/performance.md."""
+"""Times halfway beside Mesa llvmpipe on each scene, and prints the tables of docs/performance.md."""
 
 import json
 import statistics
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
 import scenes
 from PIL import Image
 
-ROUNDS = 5
+ROUNDS, SCALING_ROUNDS = 5, 21
 HALFWAY, FOLDER = Path(sys.argv[1]), Path(sys.argv[2])
 
 
@@ -39,15 +40,29 @@ def measure(scene):
     apart = share_of_pixels_apart(scene)
     if apart > 0.005:
         sys.exit(f"{scene.stem}: the pictures differ in {apart:.2%} of their pixels")
-    rounds, speed_ups = [], []
+    rounds = []
     for _ in range(ROUNDS):
         theirs = json.loads(llvmpipe(scene, "--frames", 7))["frame_ms"]
         ours = bench(scene)["frame_ms"]
         rounds.append((theirs / ours, ours, theirs))
-        speed_ups.append(bench(scene, "--threads", 1)["frame_ms"] / ours)
     ratio, ours, theirs = sorted(rounds)[ROUNDS // 2]
-    print(f"| {scene.stem} | {ours:.1f} | {theirs:.1f} | {ratio:.1f}x | {statistics.median(speed_ups):.2f}x | {apart:.3%} |", flush=True)
+    print(f"| {scene.stem} | {ours:.1f} | {theirs:.1f} | {ratio:.1f}x | {apart:.3%} |", flush=True)
     return ratio
+
+
+def scaling(scene, threads):
+    """Processes that share nothing show how much speed-up the machine has to give."""
+
+    def alone(_=None):
+        return bench(scene, "--threads", 1)["frame_ms"]
+
+    rounds = []
+    with ThreadPoolExecutor(threads) as pool:
+        for _ in range(SCALING_ROUNDS):
+            together, one = bench(scene)["frame_ms"], alone()
+            rounds.append((one / together, sum(one / time for time in pool.map(alone, range(threads)))))
+    by_threads, by_processes = map(statistics.median, zip(*rounds))
+    print(f"| {scene.stem} | {by_threads:.2f}x | {by_processes:.2f}x |", flush=True)
 
 
 def shading_floor():
@@ -71,8 +86,11 @@ def main():
     setting, peer = bench(groups[0][0]), json.loads(llvmpipe(groups[0][0], "--frames", 1))
     print(f"{setting['threads']} threads, {setting['simd']}; OpenGL {peer['version']}")
     for group in groups:
-        print("\n| Scene | halfway, ms | llvmpipe, ms | Ratio | Against one thread | Pixels apart |\n" + "| --- " * 6 + "|")
+        print("\n| Scene | halfway, ms | llvmpipe, ms | Ratio | Pixels apart |\n" + "| --- " * 5 + "|")
         print(f"\nGeometric mean: {statistics.geometric_mean(list(map(measure, group))):.1f}x")
+    print(f"\n| Scene | {setting['threads']} threads | {setting['threads']} processes |\n| --- | --- | --- |")
+    for scene in groups[0]:
+        scaling(scene, setting["threads"])
     shading_floor()
     print(f"Largest serial share of a frame: {max(map(serial_share, groups[0])):.2%}")
 
