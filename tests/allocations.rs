@@ -41,7 +41,8 @@ fn a_frame_allocates_next_to_nothing_whatever_its_size_and_triangle_count() {
     for has_ground in [false, true] {
         let cost = |side, segments| {
             let scene = scene(side, segments, has_ground);
-            pool.install(|| cost_of_another_frame(&scene))
+            // The test harness's own thread may allocate during one of the tries.
+            (0..3).map(|_| pool.install(|| cost_of_another_frame(&scene))).min().unwrap()
         };
         let least @ (calls, bytes) = cost(64, 16);
         assert!(calls <= 40 && bytes <= 32 << 10, "{calls} calls for {bytes} bytes");
