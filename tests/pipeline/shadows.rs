@@ -100,6 +100,48 @@ fn a_ball_on_a_floor_casts_its_exact_shadow_at_any_scale_and_floor_size() {
 }
 
 #[test]
+fn a_lamp_of_any_distance_casts_the_exact_shadow_and_no_acne() {
+    let ball = dvec3(-1.0, RADIUS, 0.0);
+    for distance in [1e2, 1e3, 1e4, 1e5, 1e7] {
+        let position = dvec3(-1.0, 1.0, 0.2) * distance;
+        let objects =
+            vec![shape(Shape::Plane, 5.0, DVec3::ZERO), shape(Shape::Sphere, RADIUS, ball)];
+        let mut scene = from_above(1.0, casting(LightKind::Point { position }), objects);
+        assert_balls_cast_exactly(&scene, &[ball], |point| position - point);
+        scene.objects.remove(0);
+        let acne = count_differences(&render(&scene), &render(&without_shadows(&scene)), 2);
+        assert_eq!(acne, 0, "{distance}");
+    }
+}
+
+#[test]
+fn a_huge_wall_does_not_blur_the_shadow_of_what_stands_before_it() {
+    let light = casting(LightKind::Directional { direction: dvec3(1.0, -1.0, -0.5) });
+    let ball = shape(Shape::Sphere, RADIUS, dvec3(-0.5, RADIUS, 0.0));
+    let mut scene = from_above(1.0, light, vec![shape(Shape::Plane, 500.0, DVec3::ZERO), ball]);
+    scene.camera.projection = Projection::Perspective { fov: 45.0 };
+    scene.camera.up = DVec3::Y;
+    look(&mut scene, dvec3(0.0, 2.0, 4.0), DVec3::ZERO);
+    let open = render(&scene);
+
+    let mut wall = shape(Shape::Plane, 500.0, dvec3(0.0, 0.0, -6.0));
+    wall.transform *= DAffine3::from_rotation_x(90f64.to_radians());
+    scene.objects.push(wall);
+    let walled = render(&scene);
+    let is_dark = |x, y| open.pixel(x, y).unwrap()[0] == 0;
+    let mut in_shadow = 0;
+    for ((x, y), pixel) in pixels(&walled) {
+        // Below the wall, and two pixels or more from the edge of a shadow.
+        let is_inside = (2..SIDE - 2).contains(&x) && (SIDE / 3..SIDE - 2).contains(&y);
+        if is_inside && (0..25).all(|i| is_dark(x + i % 5 - 2, y + i / 5 - 2) == is_dark(x, y)) {
+            assert!(pixel[0].abs_diff(open.pixel(x, y).unwrap()[0]) < 8, "at {x}, {y}");
+            in_shadow += u32::from(is_dark(x, y));
+        }
+    }
+    assert!(in_shadow > 1000, "{in_shadow}");
+}
+
+#[test]
 fn a_point_light_among_balls_casts_all_round_with_no_seams() {
     let lamp = dvec3(0.1, 1.2, 0.0);
     let balls: Vec<DVec3> = (0..5)

@@ -52,6 +52,18 @@ impl Extent {
         !self.min.cmplt(self.max).all()
     }
 
+    pub fn widened(self, margin: f64) -> Self {
+        Self { min: self.min - margin, max: self.max + margin }
+    }
+
+    pub fn centre(self) -> DVec2 {
+        self.min.midpoint(self.max)
+    }
+
+    pub fn longest(self) -> f64 {
+        self.size().max_element()
+    }
+
     pub fn size(self) -> DVec2 {
         (self.max - self.min).max(DVec2::ZERO)
     }

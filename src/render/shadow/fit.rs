@@ -10,36 +10,96 @@ use crate::scene::{Light, LightKind};
 
 /// A spot light up to this half-angle needs one map. A wider one gets a cube, like a point light.
 const WIDEST_SINGLE_MAP: f32 = 60.0;
+/// The least texel of a perspective map. Its lift then still outweighs the rounding of `1 / depth`.
+const FINEST_SLOPE: f64 = 1e-6;
+/// Things get maps of their own if their share of a map, over their share of the picture, is less.
+/// At the default sizes that is about a texel for each pixel.
+const LEAST_DENSITY: f64 = 0.5;
 
 /// An instance that takes part in shadows, in the camera's view space.
 struct Body<'a> {
     instance: &'a Instance<'a>,
+    casts: bool,
     corners: [DVec3; 8],
+    /// In shares of the picture's width and height.
+    on_picture: Extent,
     /// Around the part of it that the camera has in view.
     seen_corners: Option<[DVec3; 8]>,
 }
 
 /// One direction that a light looks in.
+#[derive(Clone, Copy)]
 struct Face {
     from_camera: DAffine3,
     is_perspective: bool,
+    /// Nothing at a lesser depth casts a shadow.
+    near: f32,
     limits: Extent,
 }
 
-/// A lens for each map that the light needs: none if it casts no shadow into the picture.
+/// The faces that have something to show, each with its part of the plane.
+struct Regions(Vec<(Face, Extent)>);
+
+/// A lens for each map that the light needs, the finest first: none if it casts no shadow into
+/// the picture.
 pub fn fit(light: &Light, resolution: u32, kernel: Kernel, seen: &Instances) -> Vec<Lens> {
     let taking_part =
         seen.list.iter().filter(|i| i.has_shadows && !i.mesh.clusters().clusters.is_empty());
     let bodies: Vec<Body> = taking_part.map(|instance| Body::new(instance, &seen.lens)).collect();
-    let faces =
-        faces(light, &bodies, &seen.lens).into_iter().map(|face| (face.region(&bodies), face));
-    let faces: Vec<_> = faces.filter(|(region, _)| !region.is_empty()).collect();
+    let resolution = f64::from(resolution);
+    let mut whole = Regions::new(faces(light, &bodies, &seen.lens), &bodies);
+    if let [(face, region)] = whole.0[..]
+        && face.is_perspective
+        && whole.longest() / resolution < FINEST_SLOPE
+    {
+        whole = Regions::new([face.parallel(region)], &bodies);
+    }
 
     // One texel size for all faces, so that a shadow is as soft on both sides of a seam.
-    let longest = faces.iter().map(|(region, _)| region.size().max_element()).fold(0.0, f64::max);
-    let texel = longest / f64::from(resolution);
-    let lens = |(region, face): &(Extent, Face)| face.lens(*region, texel, kernel, &seen.lens);
-    faces.iter().filter(|_| texel.is_normal()).map(lens).collect()
+    let texel = whole.longest() / resolution;
+    if !texel.is_normal() {
+        return Vec::new();
+    }
+    let smear = texel * f64::from(kernel.margin() + kernel.lift());
+    let close_up =
+        whole.close_up(bodies, smear).map(|(regions, side)| (regions, side / resolution));
+    let lenses = close_up.into_iter().chain([(whole, texel)]).flat_map(|(regions, texel)| {
+        let lens = move |(face, region): (Face, _)| face.lens(region, texel, kernel, &seen.lens);
+        regions.0.into_iter().map(lens)
+    });
+    lenses.collect()
+}
+
+impl Regions {
+    fn new(faces: impl IntoIterator<Item = Face>, bodies: &[Body]) -> Self {
+        let regions = faces.into_iter().map(|face| (face, face.region(bodies)));
+        Self(regions.filter(|(_, region)| !region.is_empty()).collect())
+    }
+
+    fn longest(&self) -> f64 {
+        self.0.iter().map(|(_, region)| region.longest()).fold(0.0, f64::max)
+    }
+
+    /// Walls and terrain can spread the maps so thin that what stands among them has a mere blot
+    /// for a shadow. This gives the regions around such things, wide enough to hide their `smear`
+    /// in the coarse maps, and the length that the resolution is to be spread over there.
+    fn close_up(&self, mut bodies: Vec<Body>, smear: f64) -> Option<(Self, f64)> {
+        let (faces, longest) = (|| self.0.iter().map(|&(face, _)| face), self.longest());
+        for body in &mut bodies {
+            body.casts &= faces().all(|face| face.extent(body.corners).longest() < longest / 4.0);
+        }
+        let on_picture = bodies.iter().filter(|body| body.casts).map(|body| body.on_picture);
+        let share_of_picture = on_picture.fold(Extent::EMPTY, Extent::union).longest();
+
+        let mut close = Self::new(faces(), &bodies);
+        // It comes in at the coarse maps' own texel size, so that nothing jumps in an animation.
+        let side = close.longest() / (share_of_picture * LEAST_DENSITY);
+        close.0.iter_mut().for_each(|(_, region)| *region = region.widened(smear));
+        (side < longest && close.longest() < longest).then(|| {
+            let side = side.max(close.longest());
+            (close, side)
+        })
+    }
 }
 
 impl<'a> Body<'a> {
@@ -68,11 +128,16 @@ impl<'a> Body<'a> {
             (across * if camera.is_perspective { depth } else { 1.0 }).extend(-depth)
         };
         let is_seen = !extent.is_empty() && near <= far;
-        Self { instance, corners, seen_corners: is_seen.then(|| std::array::from_fn(seen_corner)) }
-    }
-
-    fn casts(&self) -> bool {
-        self.instance.object.is_some()
+        Self {
+            instance,
+            casts: instance.object.is_some(),
+            corners,
+            on_picture: Extent {
+                min: extent.min / picture.size(),
+                max: extent.max / picture.size(),
+            },
+            seen_corners: is_seen.then(|| std::array::from_fn(seen_corner)),
+        }
     }
 }
 
@@ -83,16 +148,16 @@ fn faces(light: &Light, bodies: &[Body], camera: &Lens) -> Vec<Face> {
     let axis = axis.unwrap_or_else(|| {
         let middles = bodies
             .iter()
-            .filter(|body| body.casts())
+            .filter(|body| body.casts)
             .map(|body| body.corners[0].midpoint(body.corners[7]));
         middles.map(|middle| (middle - origin.unwrap_or_default()).normalize_or_zero()).sum()
     });
     let z = -axis.normalize_or(DVec3::NEG_Z);
     let (x, y) = z.any_orthonormal_pair();
     let face = |up: DVec3, back: DVec3, limit: f64| Face {
-        from_camera: DAffine3::from_mat3(DMat3::from_cols(up.cross(back), up, back).transpose())
-            * DAffine3::from_translation(-origin.unwrap_or_default()),
+        from_camera: turned(up, back) * DAffine3::from_translation(-origin.unwrap_or_default()),
         is_perspective: origin.is_some(),
+        near: if origin.is_some() { 1e-6 } else { f32::MIN },
         limits: Extent::centred(DVec2::splat(limit)),
     };
     match light.kind {
@@ -106,7 +171,23 @@ fn faces(light: &Light, bodies: &[Body], camera: &Lens) -> Vec<Face> {
     }
 }
 
+fn turned(up: DVec3, back: DVec3) -> DAffine3 {
+    DAffine3::from_mat3(DMat3::from_cols(up.cross(back), up, back).transpose())
+}
+
 impl Face {
+    /// For a light so far away that its rays through `region` are as good as parallel.
+    fn parallel(&self, region: Extent) -> Self {
+        let to_camera = self.from_camera.inverse();
+        let back = -to_camera.transform_vector3(region.centre().extend(-1.0)).normalize();
+        Self {
+            from_camera: turned(back.any_orthonormal_vector(), back),
+            is_perspective: false,
+            near: -back.dot(to_camera.translation) as f32,
+            limits: Extent::centred(DVec2::INFINITY),
+        }
+    }
+
     fn extent(&self, corners: [DVec3; 8]) -> Extent {
         let corners = corners.map(|corner| self.from_camera.transform_point3(corner));
         Extent::around(corners, self.is_perspective).intersection(self.limits)
@@ -115,7 +196,7 @@ impl Face {
     /// Where something that casts shadows lines up with something that is seen.
     fn region(&self, bodies: &[Body]) -> Extent {
         let whole: Vec<Extent> = bodies.iter().map(|body| self.extent(body.corners)).collect();
-        let casting = |i: usize| if bodies[i].casts() { whole[i] } else { Extent::EMPTY };
+        let casting = |i: usize| if bodies[i].casts { whole[i] } else { Extent::EMPTY };
         let seen = |i: usize| {
             bodies[i].seen_corners.map_or(Extent::EMPTY, |c| self.extent(c).intersection(whole[i]))
         };
@@ -135,10 +216,11 @@ impl Face {
     }
 
     fn lens(&self, region: Extent, texel: f64, kernel: Kernel, camera: &Lens) -> Lens {
+        let texel = if self.is_perspective { texel.max(FINEST_SLOPE) } else { texel };
         // Room for the penumbra and for lifted points, which also makes the faces of a cube overlap.
         let border = kernel.margin() + kernel.radius + 3.0 * kernel.lift();
         let size = (region.size() / texel + 2.0 * f64::from(border)).ceil().as_ivec2();
-        let centre = region.min.midpoint(region.max);
+        let centre = region.centre();
         let centring = if self.is_perspective {
             DAffine3::from_mat3(DMat3::from_cols(DVec3::X, DVec3::Y, centre.extend(1.0)))
         } else {
@@ -152,7 +234,7 @@ impl Face {
             world_to_view: centring * self.from_camera * camera.world_to_view,
             unit: camera.unit,
             view_to_lens: DVec3::new(zoom, -zoom, -1.0),
-            near: if self.is_perspective { 1e-6 } else { f32::MIN },
+            near: self.near,
             far: f32::INFINITY,
         }
     }
