@@ -1,6 +1,6 @@
 //! Blending and cut-outs, against the "over" operator worked out by hand.
 
-use halfway::glam::{Vec2, Vec4};
+use halfway::glam::{DVec3, Vec2, Vec4, dvec3, vec3};
 use halfway::scene::{AlphaMode, Background, Color, MeshData, Object, Shading};
 use halfway::{Look, Renderer};
 
@@ -116,5 +116,29 @@ fn looks_drawn_together_equal_looks_drawn_alone() {
         let mut alone = Default::default();
         renderer.render_into(&scene, look, &mut alone).unwrap();
         assert_eq!(count_differences(frame, &alone, 0), 0, "{look:?}");
+    }
+}
+
+#[test]
+fn a_floor_hides_glass_in_its_own_plane_but_not_just_above_it() {
+    for (samples, size) in SAMPLE_COUNTS.into_iter().zip([3.0, 40.0, 500.0]) {
+        let mut scene = blank(320, 240, samples);
+        look(&mut scene, dvec3(3.0, -5.0, 4.0), dvec3(0.0, 0.0, 0.5));
+        (scene.camera.up, scene.shading) = (DVec3::Z, Shading::Unlit);
+        let square = |half: f32, z| rectangle(vec3(-half, -half, z), Vec2::splat(2.0 * half));
+        let with = |objects: &[Object]| {
+            let mut scene = scene.clone();
+            scene.objects = objects.to_vec();
+            render(&scene)
+        };
+        let floor = painted(square(size, 0.0), Color::Z);
+        let bare = with(std::slice::from_ref(&floor));
+        let changed_by_pane = |z| {
+            let pane = glass(square(1.0, z), Color::X, 0.5);
+            count_differences(&with(&[pane, floor.clone()]), &bare, 0)
+        };
+        assert_eq!(changed_by_pane(0.0), 0, "{size}");
+        let (low, high) = (changed_by_pane(0.001), changed_by_pane(0.01));
+        assert!(low > 3000 && low.abs_diff(high) < 100, "{size}: {low} and {high}");
     }
 }

@@ -71,6 +71,13 @@ impl<const SAMPLES: usize> Triangle<SAMPLES> {
         centre - reach..=centre + reach
     }
 
+    /// How far apart its nearness and that of another triangle in its plane may come out. The
+    /// vertices of each snap by up to half a subpixel, and their nearness is rounded.
+    #[inline(always)]
+    pub fn uncertainty(&self) -> f32 {
+        self.slope.abs().element_sum() / SUBPIXELS as f32 + self.nearness[0].abs() * 2e-6
+    }
+
     pub fn misses_tile(&self) -> bool {
         let is_outside = |edge: &Edge<SAMPLES>| {
             edge.values.iter().all(|&value| value < -edge.step.abs().element_sum() * CENTRE)

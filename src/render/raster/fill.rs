@@ -1,7 +1,7 @@
 //! The inner loop: tests a triangle's edges and depth on a block of pixels at a time.
 
 use super::edges::{CENTRE, Edge, Triangle};
-use super::{DrawnPacket, LANE_BITS, Sieve, Visibility, wins_tie};
+use super::{DrawnPacket, LANE_BITS, NOTHING, Sieve, Visibility, wins_tie};
 use crate::render::tile::{BLOCK_SIDE, Rect, block_index, pixels_of_block};
 use crate::simd::{F32, I32, LANES, Mask, Simd, set_bits, vectorized};
 
@@ -169,6 +169,9 @@ impl<S: Simd, const SAMPLES: usize> Pen<'_, '_, '_, S, SAMPLES> {
             if let Sieve::Behind(ceiling) = self.sieve {
                 wins = wins & nearness.lt(ceiling[block * SAMPLES + sample]);
                 self.contended = self.contended | wins;
+                // Glass that rests on a solid would win or lose by rounding, in ragged patches.
+                let is_clear = (nearness - self.triangle.uncertainty()).gt(stored[sample]);
+                wins = wins & (is_clear | ids[sample].gt(NOTHING));
             }
             wins = wins & nearness.ge(stored[sample]);
             if let Sieve::Stencil(solid_pixels) = self.sieve
