@@ -1,6 +1,6 @@
 //! How far a scene's triangles reach.
 
-use glam::{DAffine3, DVec3};
+use glam::{DAffine3, DMat3, DVec3};
 
 use super::cluster::Clusters;
 use super::{Object, Scene};
@@ -58,5 +58,7 @@ impl Scene {
 
 fn placed_meshes(object: &Object) -> impl Iterator<Item = (&Clusters, DAffine3)> {
     let parts = object.parts.iter().filter(|part| !part.mesh.clusters().clusters.is_empty());
-    parts.map(|part| (part.mesh.clusters(), object.transform * part.transform))
+    let placed = parts.map(|part| (part.mesh.clusters(), object.transform * part.transform));
+    // Exporters hide a part by scaling it to nothing.
+    placed.filter(|(_, to_world)| to_world.matrix3 != DMat3::ZERO)
 }

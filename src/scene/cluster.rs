@@ -131,12 +131,17 @@ impl Clusters {
             let [a, b, c] = triangles[triangle as usize];
             [positions[a as usize], positions[b as usize], positions[c as usize]]
         };
+        // A triangle with two corners in one place shows nothing, so it must not widen the framing.
+        let is_collapsed = |[a, b, c]: [Vec3; 3]| a == b || b == c || c == a;
+        let numbers = 0..triangles.len() as u32;
+        let has_others = !numbers.clone().map(corners).all(is_collapsed);
         let entry = |triangle| {
             let [a, b, c] = corners(triangle);
-            Entry { centre: a * 0.25 + b * 0.25 + c * 0.25, triangle }
+            let is_left_out = has_others && is_collapsed([a, b, c]);
+            let centre = if is_left_out { Vec3::NAN } else { a * 0.25 + b * 0.25 + c * 0.25 };
+            Entry { centre, triangle }
         };
-        let mut entries: Vec<Entry> =
-            (0..triangles.len() as u32).into_par_iter().map(entry).collect();
+        let mut entries: Vec<Entry> = numbers.into_par_iter().map(entry).collect();
         entries.retain(|entry| entry.centre.is_finite());
         sort_spatially(&mut entries);
 

@@ -80,3 +80,19 @@ fn the_default_lights_are_bright_from_every_side() {
         assert!((180..250).contains(&centre[0]), "{centre:?} from {azimuth}, {elevation}");
     }
 }
+
+#[test]
+fn what_has_collapsed_does_not_widen_the_framing() {
+    let mut scene = blank(64, 48, 4);
+    scene.objects = vec![painted(ball(8), Color::ONE)];
+    let alone = render(&scene);
+
+    let mut stray = ball(8);
+    let far = stray.positions.len() as u32;
+    stray.positions.push(vec3(900.0, 0.0, 0.0));
+    stray.normals.push(vec3(1.0, 0.0, 0.0));
+    stray.uvs.extend(stray.uvs.first().copied());
+    stray.triangles.extend([[far; 3], [0, 0, far]]);
+    scene.objects = vec![painted(stray, Color::ONE), ball_at(DVec3::Y * 500.0, 0.0, Color::ONE)];
+    assert_eq!(count_differences(&render(&scene), &alone, 0), 0);
+}
