@@ -3,6 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use encoding_rs::{BIG5, EUC_KR, GBK, SHIFT_JIS, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252};
+use percent_encoding::percent_decode_str;
+use unicode_normalization::UnicodeNormalization;
 
 use super::files::Files;
 use super::text::decode_line;
@@ -54,7 +56,7 @@ fn folder_of(file: &Path) -> &Path {
     file.parent().unwrap_or(Path::new(""))
 }
 
-/// The name, then what its bytes say in other code pages.
+/// The name, then what its bytes say in other code pages or as a URL.
 fn spellings(name: &str) -> impl Iterator<Item = String> {
     let (bytes, _, is_unicode) = WINDOWS_1252.encode(name);
     let may_be_legacy = !is_unicode && !name.is_ascii();
@@ -62,7 +64,14 @@ fn spellings(name: &str) -> impl Iterator<Item = String> {
     let others = pages.into_iter().filter(move |_| may_be_legacy).filter_map(move |page| {
         Some(page.decode_without_bom_handling_and_without_replacement(&bytes)?.into_owned())
     });
-    std::iter::once(name.to_owned()).chain(others)
+    let unescaped = name.contains('%').then(|| percent_decode_str(name).decode_utf8_lossy().into());
+    // Model sites save JPEG images again, under the other extension.
+    let renamed = name.rsplit_once('.').and_then(|(stem, end)| match &*end.to_lowercase() {
+        "jpg" => Some(format!("{stem}.jpeg")),
+        "jpeg" => Some(format!("{stem}.jpg")),
+        _ => None,
+    });
+    std::iter::once(name.to_owned()).chain(others).chain(unescaped).chain(renamed)
 }
 
 /// Follows `name` from `folder`, taking at each step the closest entry that exists.
@@ -81,7 +90,8 @@ fn walk(folder: &Path, name: &str) -> Option<PathBuf> {
     })
 }
 
-/// A name without the differences that Windows ignores or exporters introduce.
+/// A name without the differences that Windows and macOS ignore or exporters introduce.
 pub(super) fn loosely(name: &str) -> String {
-    name.to_lowercase().replace("%20", "_").replace(char::is_whitespace, "_")
+    let composed: String = name.nfc().collect();
+    composed.to_lowercase().replace("%20", "_").replace(char::is_whitespace, "_")
 }

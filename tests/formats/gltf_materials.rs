@@ -182,3 +182,14 @@ fn a_normal_map_follows_the_files_own_tangents() {
         assert!(is_lit(texel, tangent, lean) && !is_lit(texel, tangent, -lean), "{tangent:?}");
     }
 }
+
+#[test]
+fn a_texture_without_uvs_is_told_and_the_index_minus_one_is_no_texture() {
+    let pbr = json!({"baseColorTexture": {"index": 0}});
+    let material = json!({"pbrMetallicRoughness": pbr, "normalTexture": {"index": -1}});
+    let mut file = painted(material, &[&[[9; 4]]]);
+    assert_eq!(file.open().unwrap().warnings, []);
+    assert!(material_of(&file).normal_map.is_none());
+    file.primitive()["attributes"].as_object_mut().unwrap().remove("TEXCOORD_0");
+    assert!(file.open().unwrap().warnings[0].to_string().contains("no UVs"));
+}

@@ -41,6 +41,7 @@ fn exporter_habits_are_understood() {
     assert_eq!(material("Kd 0 0 0").diffuse, Some(Vec3::ZERO));
     assert_eq!(material("Ke 0 0 0\nmap_Ke my map.png").emissive, Vec3::ONE);
     assert_eq!(material("Ks 1 1 1\nNs 0").specular, Vec3::ZERO);
+    assert_eq!(material("Ks 1 1 1\nNs 1").specular, Vec3::splat(1.0 / 16.0));
     assert_eq!(material("Ks 1 1 1\nillum 1").specular, Vec3::ZERO);
     assert_eq!(material("Kd 255 51 0").diffuse, Some(Vec3::new(1.0, 0.2, 0.0)));
     assert_eq!(material("newmtl paint\nKd 1").diffuse, Some(Vec3::ONE));
@@ -174,8 +175,10 @@ fn a_bump_map_is_kept_only_if_it_holds_normals() {
 fn a_lone_textured_material_needs_no_usemtl_but_does_need_uvs() {
     let folder = Folder::with_material("map_Kd t.png");
     folder.write("t.png", picture(ImageFormat::Png));
-    folder.write("model.obj", format!("mtllib paint.mtl\nvt 0 0\n{TRIANGLE}"));
-    assert!(folder.parts()[0].material.as_ref().unwrap().diffuse_map.is_some());
+    for usemtl in ["", "usemtl", "usemtl default"] {
+        folder.write("model.obj", format!("mtllib paint.mtl\n{usemtl}\nvt 0 0\n{TRIANGLE}"));
+        assert!(folder.parts()[0].material.as_ref().unwrap().diffuse_map.is_some(), "{usemtl}");
+    }
     folder.write("model.obj", format!("mtllib paint.mtl\n{TRIANGLE}"));
     assert!(folder.open().unwrap().warnings[0].to_string().contains("no `vt`"));
 }

@@ -23,6 +23,9 @@ fn textures_are_found_under_names_from_other_machines() {
         ("//wood.png", "wood.png"),
         ("wood.png #oak", "Textures/wood.png"),
         ("wood #2.png", "wood #2.png"),
+        ("che\u{302}ne.png", "chêne.png"),
+        ("ch%C3%AAne.png", "chêne.png"),
+        ("wood.JPG", "textures/wood.jpeg"),
     ] {
         let folder = Folder::with_material(&format!("map_Kd {written}"));
         assert_eq!(texels(folder.write(on_disk, picture(ImageFormat::Png))).len(), 24, "{written}");

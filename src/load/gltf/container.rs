@@ -121,20 +121,24 @@ fn tree_bytes(json: &[u8]) -> u64 {
 }
 
 pub fn unsupported_extension(name: &str) -> Fault {
-    Fault::unsupported(format!("requires {name}, which is not supported; export it without"))
+    Fault::unsupported(format!(
+        "requires {name}, which is not supported; export the model without it"
+    ))
 }
 
 fn wrong_version(version: &str) -> Fault {
     Fault::unsupported(format!("is glTF version {version:.20}; only version 2 can be loaded"))
 }
 
-/// Undoes the habits of JSON writers: `null` or `[]` for what is absent, `3.0` for an index, and
-/// a number for a name. The parser limits the depth.
+/// Undoes the habits of JSON writers: `null`, `[]` or the index -1 for what is absent, `3.0` for an
+/// index, and a number for a name. The parser limits the depth.
 fn tidy(value: &mut Value) {
     match value {
         Value::Object(members) => members.retain(|key, member| {
             tidy(member);
-            let is_absent = member.is_null() || member.as_array().is_some_and(Vec::is_empty);
+            let is_absent = member.is_null()
+                || member.as_array().is_some_and(Vec::is_empty)
+                || (key == "index" && member.as_i64() == Some(-1));
             !is_absent && (key != "name" || member.is_string())
         }),
         Value::Array(items) => items.iter_mut().for_each(tidy),

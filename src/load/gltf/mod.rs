@@ -25,7 +25,7 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use super::{LoadError, Loader, Model, Warning};
-use crate::scene::Part;
+use crate::scene::{Part, TextureMap};
 use accessor::Accessors;
 use buffers::Buffers;
 pub(super) use container::is_recognised;
@@ -58,6 +58,15 @@ fn read(loader: &mut Loader, path: &Path, notes: &Notes) -> Result<Model> {
         || geometry::meshes(&document, &plan, &accessors, &skeletons, crease_angle, notes),
     );
     let (meshes, materials) = (meshes?, materials?);
+
+    for (piece, mesh) in plan.pieces.iter().zip(&meshes) {
+        let lacks_uvs = |map: &TextureMap| mesh.data().uv_set(map.second_uvs).is_empty();
+        if let Some(index) = piece.material
+            && materials[&index].maps().any(|(_, map)| lacks_uvs(map))
+        {
+            notes.add(format!("materials[{index}] has textures, but a mesh has no UVs for them"));
+        }
+    }
 
     let mut parts = Vec::new();
     for placement in &plan.placements {

@@ -34,8 +34,12 @@ pub(super) fn load(
 
     let index = Index::new(&definitions);
     let chosen: Vec<_> = match (used, &definitions[..]) {
-        // No `usemtl` at all, but it is clear what the library's texture is for.
-        ([(0, _)], [only]) if only.maps[Role::Diffuse as usize].is_some() => vec![Some(only)],
+        // No `usemtl` names a material, but it is clear what the library's texture is for.
+        ([(_, name)], [only])
+            if !is_wanted(name) && only.maps[Role::Diffuse as usize].is_some() =>
+        {
+            vec![Some(only)]
+        }
         _ => used.iter().map(|(_, name)| index.find(name)).collect(),
     };
     let mut unknown =

@@ -18,6 +18,9 @@ const VALUES: [(&str, usize); 7] =
     [("Kd", 3), ("Ks", 3), ("Ke", 3), ("Ns", 1), ("d", 1), ("Tr", 1), ("illum", 1)];
 /// No `Kd` or `Ks` on a scale of 0 to 1 is overdriven further than this.
 const MAX_REFLECTANCE: f64 = 10.0;
+/// Below this `Ns` the highlight fades. At trimesh's `Ks 0.4` and `Ns 1` it is then about as faint
+/// as that of a rough glTF material.
+const LEAST_GLOSSY: f32 = 4.0;
 /// A library with more faults than this is not worth listing them.
 const MAX_WARNINGS: usize = 5;
 
@@ -133,17 +136,16 @@ impl Definition {
         // Relief cannot show on a surface that reflects nothing, so that black is not meant either.
         let has_relief = names(Role::Normal).or(relief).is_some();
         let is_blank_relief = has_relief && color(values.specular, true).is_none();
-        // `Ns 0` means a rough surface, but by the formula it is a highlight over everything.
+        // A small `Ns` means a rough surface, but by the formula it is a highlight over everything.
         let shininess = values.shininess.map(|shininess| shininess as f32);
-        let is_matte = shininess == Some(0.0) || matches!(values.illumination_model, Some(0 | 1));
+        let gloss = match values.illumination_model {
+            Some(0 | 1) => 0.0,
+            _ => shininess.map_or(1.0, |n| (n / LEAST_GLOSSY).min(1.0).powi(2)),
+        };
         Material {
             name: printable(&self.name),
             diffuse: color(values.diffuse.map(reflectance), names_diffuse_map || is_blank_relief),
-            specular: if is_matte {
-                Color::ZERO
-            } else {
-                factor(values.specular.map(reflectance), &specular_map)
-            },
+            specular: factor(values.specular.map(reflectance), &specular_map) * gloss,
             shininess: shininess.filter(|&n| n > 0.0).unwrap_or(Material::DEFAULT.shininess),
             emissive: factor(values.emissive, &emissive_map),
             shading: (values.illumination_model == Some(0)).then_some(Shading::Unlit),

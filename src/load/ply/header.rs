@@ -54,7 +54,8 @@ impl Header {
                     if textures.len() == MAX_TEXTURES {
                         return Err(format!("names more textures than the limit, {MAX_TEXTURES}"));
                     }
-                    textures.push((words.line, decode_line(words.rest_of_line()).trim().into()));
+                    let (line, name) = (words.line, decode_line(words.rest_of_line()));
+                    textures.extend((!name.trim().is_empty()).then(|| (line, name.trim().into())));
                 }
                 // Exporters sign their work without the word `comment`.
                 _ => {}
