@@ -67,13 +67,15 @@ pub fn draw(canvas: &mut Canvas, area: Rect, em: f32, line: Line, panels: &[Meas
             ends.into_iter().flatten().map(move |within| (i as f32 + within, level))
         });
         let points: Vec<_> = points.map(|(pixel, level)| axes.point(pixel, level)).collect();
-        draw_curve(canvas, &points, em, panel);
+        draw_curve(canvas, &points, em, panel, panels);
     }
 }
 
-/// In a grid, the colour tells the column and the dashes tell the row.
-fn draw_curve(canvas: &mut Canvas, points: &[Vec2], em: f32, panel: &Panel) {
+/// In a grid, the colour tells the column and the dashes tell the row. Of a lone pair the second is
+/// dashed, so that the first shows where the two run together.
+fn draw_curve(canvas: &mut Canvas, points: &[Vec2], em: f32, panel: &Panel, all: &[Measured]) {
     let (row, column) = panel.place;
+    let row = if all.len() == 2 { row + column } else { row };
     let (dash, period) = DASHES[(row + column / COLORS.len()) % DASHES.len()];
     let is_down = |length: f32| length / em % period <= dash;
     canvas.stroke(points, em / 7.0, COLORS[column % COLORS.len()], is_down);
@@ -89,7 +91,7 @@ fn draw_legend(canvas: &mut Canvas, area: Rect, em: f32, panels: &[Measured]) ->
     for (i, Measured { panel, .. }) in panels.iter().enumerate() {
         let left = corner + entry * vec2((i % columns) as f32, (i / columns) as f32 + 0.5);
         let along = |length: f32| left + vec2((0.75 + length) * em, 0.0);
-        draw_curve(canvas, &[along(0.0), along(SAMPLE_LENGTH)], em, panel);
+        draw_curve(canvas, &[along(0.0), along(SAMPLE_LENGTH)], em, panel, panels);
         canvas.text(&panel.caption.one_line(), em, Anchor::Left, along(SAMPLE_LENGTH + 0.5), INK);
     }
     size.y
