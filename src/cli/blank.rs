@@ -125,6 +125,8 @@ fn out_of_view(bounds: &Bounds, view: &View) -> Option<String> {
         format!("the scene ends {farthest:.3} from the camera, but `near` is {}", view.near)
     } else if nearest > view.far {
         format!("the scene starts {nearest:.3} from the camera, but `far` is {}", view.far)
+    } else if farthest > view.far {
+        format!("`far` is {}, and the scene reaches to {farthest:.3} from the camera", view.far)
     } else {
         return None;
     })

@@ -7,7 +7,11 @@ use std::path::{Component, Path, PathBuf, is_separator};
 use super::console::Failure;
 
 const DEFAULT_FOLDER: &str = "output";
-const OTHER_FORMATS: [&str; 9] = ["bmp", "exr", "gif", "jpeg", "jpg", "tga", "tif", "tiff", "webp"];
+/// Models and scenes are among them, so that `-o *.obj` does not turn the first model into a PNG.
+const OTHER_FORMATS: [&str; 17] = [
+    "bin", "bmp", "exr", "gif", "glb", "gltf", "jpeg", "jpg", "mtl", "obj", "ply", "stl", "tga",
+    "tif", "tiff", "toml", "webp",
+];
 
 pub enum Destination {
     StandardOutput,
@@ -88,7 +92,7 @@ fn refuse(path: &Path, fault: &str) -> Result<(), Failure> {
 }
 
 /// Where `path` leads, once any folders that are missing from it have been created.
-fn real_path(path: &Path) -> PathBuf {
+pub fn real_path(path: &Path) -> PathBuf {
     let absolute = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
     absolute.components().fold(PathBuf::new(), |mut real, component| {
         if component == Component::ParentDir {

@@ -4,11 +4,12 @@ use std::collections::HashSet;
 
 use halfway::glam::{DMat4, DVec3};
 use halfway::load::Loaded;
-use halfway::scene::{Material, View};
+use halfway::scene::{InvalidScene, Material, Scene};
 use serde::Serialize;
 
 use super::console::{Console, Failure};
 use super::report::Subject;
+use super::turntable::Turntable;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -19,6 +20,10 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Info {
+    /// Also give the camera of each frame of `render --turntable N`
+    #[arg(long, value_name = "N", requires = "json")]
+    #[arg(value_parser = clap::value_parser!(u32).range(Turntable::FRAMES))]
+    turntable: Option<u32>,
     #[command(flatten)]
     subject: Subject,
 }
@@ -30,6 +35,8 @@ struct Report {
     meshes: usize,
     bounds: Option<Bounds>,
     camera: Camera,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    turntable: Vec<Camera>,
     /// The names of those that `--camera` chooses from.
     cameras: Vec<String>,
     /// `None` is the default rig.
@@ -77,15 +84,37 @@ struct TextureSize {
 impl Info {
     pub fn run(&self, console: &Console) -> Result<(), Failure> {
         let loaded = self.subject.open(console)?;
-        let input = &self.subject.input;
-        let view = loaded.scene.view().map_err(|error| Failure::about(input, error))?;
-        let report = Report::new(&loaded, &view);
+        let report = Report::new(&loaded, self.turntable)
+            .map_err(|error| Failure::about(&self.subject.input, error))?;
         self.subject.print(&report, Report::text)
     }
 }
 
+impl Camera {
+    fn of(scene: &Scene) -> Result<Self, InvalidScene> {
+        let view = scene.view()?;
+        Ok(Self {
+            position: tidy(view.position),
+            target: tidy(view.target),
+            up: tidy(view.up),
+            near: view.near,
+            far: view.far,
+            width: scene.image.width,
+            height: scene.image.height,
+            world_to_view: rows(view.world_to_view().into()),
+            view_to_clip: rows(view.view_to_clip()),
+        })
+    }
+
+    fn around(loaded: &Loaded, frames: u32) -> Result<Vec<Self>, InvalidScene> {
+        let turntable = Turntable::new(loaded, frames)?;
+        (0..frames).map(|frame| Self::of(&turntable.turn(&loaded.scene, frame))).collect()
+    }
+}
+
 impl Report {
-    fn new(Loaded { scene, files, warnings, cameras, .. }: &Loaded, view: &View) -> Self {
+    fn new(loaded: &Loaded, frames: Option<u32>) -> Result<Self, InvalidScene> {
+        let Loaded { scene, files, warnings, cameras, .. } = loaded;
         let parts = scene.objects.iter().flat_map(|o| o.parts.iter().map(move |part| (o, part)));
         let materials = distinct(parts.clone().map(|(object, part)| object.material_of(part)));
         let maps = materials.iter().flat_map(|material| material.maps());
@@ -94,22 +123,13 @@ impl Report {
             name: material.name.clone(),
             maps: material.maps().map(|(key, _)| key).collect(),
         };
-        Self {
+        Ok(Self {
             triangles: scene.triangle_count(),
             objects: scene.objects.len(),
             meshes: distinct(parts.map(|(_, part)| &*part.mesh)).len(),
             bounds: scene.bounds().map(|b| Bounds { min: tidy(b.min), max: tidy(b.max) }),
-            camera: Camera {
-                position: tidy(view.position),
-                target: tidy(view.target),
-                up: tidy(view.up),
-                near: view.near,
-                far: view.far,
-                width: scene.image.width,
-                height: scene.image.height,
-                world_to_view: rows(view.world_to_view().into()),
-                view_to_clip: rows(view.view_to_clip()),
-            },
+            camera: Camera::of(scene)?,
+            turntable: frames.map_or(Ok(Vec::new()), |frames| Camera::around(loaded, frames))?,
             cameras: cameras.iter().map(|camera| camera.name.clone()).collect(),
             lights: scene.lights.as_ref().map(Vec::len),
             materials: materials.iter().map(describe).collect(),
@@ -119,7 +139,7 @@ impl Report {
                 .collect(),
             files: files.iter().map(|file| file.display().to_string()).collect(),
             warnings: warnings.iter().map(ToString::to_string).collect(),
-        }
+        })
     }
 
     fn text(&self) -> String {

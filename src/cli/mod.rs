@@ -14,6 +14,7 @@ mod paint;
 mod render;
 mod report;
 mod schema;
+mod turntable;
 mod values;
 #[cfg(feature = "window")]
 mod view;

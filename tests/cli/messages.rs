@@ -38,6 +38,7 @@ fn a_blank_picture_is_told_with_its_cause() {
         (camera("target = [9, 0, 0]"), "looks past"),
         (camera("near = 6"), "`near` is 6"),
         (camera("far = 2"), "`far` is 2"),
+        (camera("far = 2") + "[[objects]]\nshape = 'plane'\nscale = 9", "`far` is 2"),
         (camera("azimuth = 90"), "edge-on"),
         (from_behind, "double_sided"),
         (String::new(), "no triangles"),

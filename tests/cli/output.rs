@@ -85,7 +85,7 @@ fn a_file_that_is_read_is_never_overwritten() {
 #[test]
 fn an_output_that_cannot_be_written_is_named() {
     let folder = Folder::new();
-    for output in ["tile.obj/inside.png", "photo.jpg"] {
+    for output in ["tile.obj/inside.png", "photo.jpg", "tile.obj", "other.TOML"] {
         let said = folder.stderr(&format!("render square.toml -o {output}"), 1);
         assert!(said.starts_with(&format!("error: cannot write {output}: ")), "{said}");
     }

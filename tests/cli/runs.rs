@@ -59,6 +59,11 @@ fn skipping_writes_only_what_is_missing_and_loads_nothing_else() {
     folder.run(resume).success().stdout("o/square.ids.png\n");
     folder.run(resume).success().stdout("");
     assert_eq!(folder.read("o/square.png"), b"earlier");
+
+    for inputs in ["tile.obj", "tile.obj square.toml"] {
+        let said = folder.stderr(&format!("render {inputs} -o . --skip-existing"), 1);
+        assert!(said.contains("tile.png: it is read as input"), "{said}");
+    }
 }
 
 struct Running(Child);

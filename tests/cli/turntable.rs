@@ -2,6 +2,7 @@
 
 use std::io::Cursor;
 
+use halfway::glam::Vec3;
 use image::RgbaImage;
 
 use crate::{Folder, SQUARE};
@@ -35,6 +36,15 @@ fn the_camera_keeps_the_distance_that_the_widest_frame_needs() {
     for (number, nearest) in (1..).zip([3.0, 0.2, 3.0, 0.2]) {
         let depth = folder.depth(&format!("output/bar-000{number}.depth.exr"))[50 * 101 + 50];
         assert!((depth + nearest - distance).abs() < 1e-3, "{number}: {depth}");
+    }
+
+    let json =
+        folder.stdout("info bar.toml --turntable 4 --size 101 --azimuth 90 --elevation 0 --json");
+    let report: serde_json::Value = serde_json::from_slice(&json).unwrap();
+    for (frame, side) in [Vec3::X, Vec3::NEG_Z, Vec3::NEG_X, Vec3::Z].into_iter().enumerate() {
+        let position = report["turntable"][frame]["position"].clone();
+        let position = Vec3::from_array(serde_json::from_value(position).unwrap());
+        assert!(position.abs_diff_eq(side * distance, 1e-3), "{frame}: {position}");
     }
 }
 

@@ -11,10 +11,10 @@ use super::lanes::{self, Lane, lock};
 use super::plan::{Output, Pass, Plan, Shot, Task};
 use super::progress::Progress;
 use super::shoot::{Log, Set};
-use super::turntable::Turntable;
 use super::{Render, memory};
 use crate::cli::console::{Console, Failure};
 use crate::cli::destination::InputFiles;
+use crate::cli::turntable::Turntable;
 
 pub struct Batch<'a> {
     arguments: &'a Render,
@@ -51,7 +51,7 @@ impl<'a> Batch<'a> {
     pub fn run(mut self) -> Result<(), Failure> {
         let tasks = &self.plan.tasks;
         if let ([input], [task]) = (&self.arguments.inputs[..], &tasks[..]) {
-            if self.plan.shots(task).is_empty() {
+            if self.plan.shots(task).is_empty() && !task.writes_beside_input() {
                 return Ok(());
             }
             return self.run_loaded(task, self.arguments.flags.open(input)?);
@@ -85,7 +85,7 @@ impl<'a> Batch<'a> {
     /// Renders the frames of the only input side by side, and stops at the first that fails.
     pub fn run_loaded(&self, task: &Task, loaded: Loaded) -> Result<(), Failure> {
         let (shots, mut log) = (self.plan.shots(task), Log::default());
-        let set = self.prepare(task, &loaded, &shots, &mut log);
+        let set = self.prepare(task, &loaded, &mut log);
         self.print(&log);
         let (set, has_failed) = (set?, AtomicBool::new(false));
         let job = |shot: &Shot, lane: &mut Lane| {
@@ -149,7 +149,7 @@ impl<'a> Batch<'a> {
         lane: &mut Lane,
         log: &mut Log,
     ) -> Result<(), Failure> {
-        if shots.is_empty() {
+        if shots.is_empty() && !task.writes_beside_input() {
             return Ok(());
         }
         let kept = lock(&self.kept).remove(&task.place);
@@ -157,7 +157,7 @@ impl<'a> Batch<'a> {
             kept.map_or_else(|| lane.install(|| self.arguments.flags.open(task.input)), Ok)?;
         lane.resize(self.measure(&loaded) + memory::to_draw(&loaded.scene));
         lane.install(|| {
-            let (set, mut renderer) = (self.prepare(task, &loaded, shots, log)?, Renderer::new());
+            let (set, mut renderer) = (self.prepare(task, &loaded, log)?, Renderer::new());
             shots.iter().try_for_each(|shot| set.shoot(shot, &mut renderer, log))
         })
     }
@@ -165,16 +165,15 @@ impl<'a> Batch<'a> {
     /// Makes every check that can be made before anything of this input is written.
     fn prepare<'s>(
         &'s self,
-        &Task { input, .. }: &Task<'s>,
+        task @ &Task { input, .. }: &Task<'s>,
         loaded: &'s Loaded,
-        shots: &[Shot],
         log: &mut Log,
     ) -> Result<Set<'s>, Failure> {
         let Self { arguments, console, progress, .. } = self;
         log.warnings = console.tolerate(&loaded.warnings)?;
         let mut own = InputFiles::default();
         own.add(&loaded.files);
-        for output in shots.iter().flat_map(|shot| &shot.outputs) {
+        for output in self.plan.all_shots(task).iter().flat_map(|shot| &shot.outputs) {
             [&own, &self.read].iter().try_for_each(|read| match output {
                 Output::Picture(path) => read.check_output(path),
                 _ => output.path().map_or(Ok(()), |path| read.check_unread(path)),

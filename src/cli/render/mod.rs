@@ -8,7 +8,6 @@ mod memory;
 mod plan;
 mod progress;
 mod shoot;
-mod turntable;
 
 use std::path::PathBuf;
 
@@ -16,6 +15,7 @@ use halfway::save::Animation;
 
 use super::console::{Console, Failure};
 use super::flags::{PngFlags, SceneFlags};
+use super::turntable::Turntable;
 use super::watch::Watch;
 use batch::Batch;
 use plan::{Part, Pass, Plan};
@@ -43,7 +43,7 @@ pub struct Render {
     #[arg(long, value_name = "PASS,...", value_delimiter = ',', ignore_case = true)]
     passes: Vec<Pass>,
     /// Circle the scene in N frames: PNGs in the -o folder, or an -o that ends in .gif or .apng
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=100_000))]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(Turntable::FRAMES))]
     turntable: Option<u32>,
     /// Frames a second of an animation [default: 25]
     #[arg(long, value_name = "RATE", value_parser = rate)]

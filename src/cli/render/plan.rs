@@ -94,6 +94,14 @@ pub struct Task<'a> {
     destination: Destination,
 }
 
+impl Task<'_> {
+    /// What looks like its finished picture may then be its texture.
+    pub fn writes_beside_input(&self) -> bool {
+        let Destination::File(path) = &self.destination else { return false };
+        destination::real_path(path).parent() == destination::real_path(self.input).parent()
+    }
+}
+
 pub struct Plan<'a> {
     /// The inputs of this part.
     pub tasks: Vec<Task<'a>>,
@@ -129,15 +137,21 @@ impl<'a> Plan<'a> {
         Ok(Self { tasks: tasks.collect(), arguments, passes, animation, frames })
     }
 
+    /// All that this part makes of `task`, done or not.
+    pub fn all_shots(&self, task: &Task) -> Vec<Shot> {
+        let count = self.arguments.turntable.filter(|_| self.animation.is_none()).unwrap_or(1);
+        let shot = |frame| Shot { frame, outputs: self.outputs(task, frame) };
+        self.frames.of(0..count).map(shot).collect()
+    }
+
     /// What is left to do for `task`.
     pub fn shots(&self, task: &Task) -> Vec<Shot> {
-        let count = self.arguments.turntable.filter(|_| self.animation.is_none()).unwrap_or(1);
-        let shots = self.frames.of(0..count).map(|frame| {
-            let mut outputs = self.outputs(task, frame);
+        let mut shots = self.all_shots(task);
+        shots.retain_mut(|Shot { outputs, .. }| {
             outputs.retain(|output| !(self.arguments.skip_existing && output.exists()));
-            Shot { frame, outputs }
+            !outputs.is_empty()
         });
-        shots.filter(|shot| !shot.outputs.is_empty()).collect()
+        shots
     }
 
     fn outputs(&self, task: &Task, frame: u32) -> Vec<Output> {

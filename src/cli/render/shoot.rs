@@ -12,9 +12,9 @@ use halfway::{Frame, RenderError, Renderer, save};
 use super::Render;
 use super::plan::{Output, Pass, Shot};
 use super::progress::Progress;
-use super::turntable::Turntable;
 use crate::cli::blank;
 use crate::cli::console::{Console, Failure};
+use crate::cli::turntable::Turntable;
 
 /// What a job has to say, kept until its turn.
 #[derive(Default)]

@@ -1,5 +1,7 @@
 //! A camera that circles the scene at one distance from one target.
 
+use std::ops::RangeInclusive;
+
 use halfway::glam::DVec3;
 use halfway::load::Loaded;
 use halfway::scene::{Camera, InvalidScene, Scene, View};
@@ -12,6 +14,8 @@ pub struct Turntable {
 }
 
 impl Turntable {
+    pub const FRAMES: RangeInclusive<i64> = 1..=100_000;
+
     pub fn new(loaded: &Loaded, frames: u32) -> Result<Self, InvalidScene> {
         let mut scene = loaded.scene.clone();
         if loaded.is_bare_model && scene.camera.position.is_none() {
