@@ -52,7 +52,13 @@ impl<S: Simd> Visibility<S> {
         let instance = &job.instances.list[cluster.instance as usize];
         let mesh = instance.mesh.clusters();
         let mut outcomes = Outcomes::default();
-        for (i, index) in mesh.packets_of(cluster.cluster as usize).enumerate() {
+        let packets = mesh.packets_of(cluster.cluster as usize);
+        // A large mesh does not fit in the cache, and its clusters come in no order.
+        for packet in packets.clone().map(|index| mesh.packet(index)) {
+            packet.corners.as_flattened().iter().for_each(|line| prefetch(line));
+            prefetch(&packet.triangles);
+        }
+        for (i, index) in packets.enumerate() {
             let (packet, first) = (mesh.packet(index), i * PACKET_SIZE);
             let projected =
                 ProjectedPacket::<S>::new(packet, instance, &job.instances.lens, job.tile);

@@ -12,13 +12,17 @@ pub use peel::Peeler;
 
 use super::geometry::{Bins, Instances, Solidity};
 use super::tile::{BLOCKS_IN_TILE, Tile};
-use crate::simd::{F32, I32, LANES, Simd, vectorized};
+use crate::simd::{F32, I32, LANES, Simd, prefetch, vectorized};
 
 /// The id of a sample that sees no triangle.
 pub const NOTHING: i32 = -1;
 
 /// A triangle's id is its packet's index among those drawn, and then these bits for its lane.
 pub const LANE_BITS: u32 = LANES.ilog2();
+
+/// How far ahead a tile prefetches its clusters, which lie scattered among the other tiles'.
+/// Not tuned: it is the first value tried, and saves about 4% on `crowd`.
+const LOOK_AHEAD: usize = 8;
 
 /// A packet of which a triangle has been drawn on the tile.
 pub struct DrawnPacket {
@@ -106,8 +110,9 @@ impl<S: Simd> Visibility<S> {
         self.clear_ids(lens.samples);
         vectorized!(S, self.nearness.fill(F32::splat(lens.nearness(lens.far))));
 
-        let mut count = 0;
+        let (mut count, mut coming) = (0, job.bins.clusters_in(job.tile).skip(LOOK_AHEAD));
         for cluster in job.bins.clusters_in(job.tile) {
+            coming.next().into_iter().for_each(|cluster| prefetch(cluster));
             let mut sieve = match cluster.solidity {
                 Solidity::Solid => Sieve::None,
                 Solidity::Cut => Sieve::Stencil(stencil),

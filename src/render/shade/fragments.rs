@@ -5,7 +5,7 @@ use glam::IVec2;
 
 use super::Palette;
 use super::paint::MAX_PLANES;
-use super::planes::set_up;
+use super::planes::{prefetch_vertices, set_up};
 use super::span::Span;
 use super::span_kinds::{Plane, PlaneSet, first_plane};
 use crate::render::raster::{DrawnPacket, LANE_BITS, NOTHING, Visibility};
@@ -128,6 +128,9 @@ impl<S: Simd> Fragments<S> {
             self.run_blocks.extend((0..BLOCKS_IN_TILE).map(|block| block as u8));
             vectorized!(S, self.close_run(id, 0, &source));
             return (BLOCKS_IN_TILE * LANES) as u64;
+        }
+        for packet in &visibility.packets {
+            prefetch_vertices(packet, palette);
         }
         let count = with_samples!(visibility.samples, SAMPLES => vectorized!(S, self.scan::<SAMPLES>(ids, veil, &source)));
         self.queues[..self.queues_in_use].iter_mut().for_each(Queue::close);

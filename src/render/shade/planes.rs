@@ -14,10 +14,24 @@ use crate::render::geometry::Instance;
 use crate::render::raster::DrawnPacket;
 use crate::render::shadow::Receiver;
 use crate::render::tile::Tile;
-use crate::simd::{F32, LANES, Simd, Vec3x, set_bits, vectorized};
+use crate::simd::{F32, LANES, Simd, Vec3x, prefetch, set_bits, vectorized};
 
 /// One value for each corner of sixteen triangles.
 type Corners<S> = [Vec3x<S>; 3];
+
+/// Vertices lie all over a large mesh's arrays, and [`set_up`] would wait for each in turn.
+pub fn prefetch_vertices(packet: &DrawnPacket, palette: &Palette) {
+    let mesh = palette.instances.list[packet.instance as usize].mesh.data();
+    let paint = &palette.paints[palette.paint_of[packet.instance as usize] as usize];
+    for lane in set_bits(packet.won) {
+        for vertex in mesh.triangles[packet.triangles[lane] as usize] {
+            prefetch(mesh.normals.as_ptr().wrapping_add(vertex as usize));
+            if paint.diffuse_map.is_some() {
+                prefetch(mesh.uvs.as_ptr().wrapping_add(vertex as usize));
+            }
+        }
+    }
+}
 
 /// Writes the planes that `paint` reads, for the given lanes of a packet.
 pub fn set_up<S: Simd>(
