@@ -246,6 +246,7 @@ fn gather_light<S: Simd>(lighting: &Lighting, paint: &Paint, surfaces: &mut [Sur
     match (highlight, paint.shininess_map.is_some(), paint.receives_shadows) {
         (Highlight::BlinnPhong, false, false) => light_with!(Highlight::BlinnPhong, false, false),
         (Highlight::Phong, false, false) => light_with!(Highlight::Phong, false, false),
+        (Highlight::None, false, false) => light_with!(Highlight::None, false, false),
         (_, has_gloss, has_shadows) => light_with!(highlight, has_gloss, has_shadows),
     }
 }
