@@ -190,18 +190,26 @@ impl<S: Simd> F32<S> {
         [Self(a), Self(b), Self(c), Self(d)]
     }
 
+    /// Sorts each lane's four values into the first of all lanes, the second, and so on.
+    #[inline(always)]
+    pub fn from_quads(of_lane: impl Fn(usize) -> [f32; 4]) -> [Self; 4] {
+        let mut quarters = [[[0.0; 4]; 4]; 4];
+        for lane in 0..LANES {
+            quarters[lane % 4][lane / 4] = of_lane(lane);
+        }
+        Self::transpose_quarters(cast(quarters))
+    }
+
     /// `table[index]` and the three values after it in each lane. The index is clamped to the table.
     #[inline(always)]
     pub fn gather_quads(table: &[f32], index: I32<S>) -> [Self; 4] {
         let last = table.len().checked_sub(4).expect("a table of four values or more");
         let index = index.max(0).min(last.min(i32::MAX as usize) as i32);
-        let mut quarters = [[[0.0; 4]; 4]; 4];
-        for (lane, &i) in index.lanes().iter().enumerate() {
+        Self::from_quads(|lane| {
+            let first = index.lanes()[lane] as u32 as usize;
             // SAFETY: four values from the clamped index on are inside the table.
-            let quad = unsafe { table.as_ptr().add(i as u32 as usize).cast::<[f32; 4]>().read() };
-            quarters[lane % 4][lane / 4] = quad;
-        }
-        Self::transpose_quarters(cast(quarters))
+            unsafe { table.as_ptr().add(first).cast::<[f32; 4]>().read() }
+        })
     }
 }
 

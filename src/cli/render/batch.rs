@@ -51,7 +51,7 @@ impl<'a> Batch<'a> {
     pub fn run(mut self) -> Result<(), Failure> {
         let tasks = &self.plan.tasks;
         if let ([input], [task]) = (&self.arguments.inputs[..], &tasks[..]) {
-            if self.plan.shots(task).is_empty() && !task.writes_beside_input() {
+            if task.is_done(&self.plan.shots(task)) {
                 return Ok(());
             }
             return self.run_loaded(task, self.arguments.flags.open(input)?);
@@ -149,7 +149,7 @@ impl<'a> Batch<'a> {
         lane: &mut Lane,
         log: &mut Log,
     ) -> Result<(), Failure> {
-        if shots.is_empty() && !task.writes_beside_input() {
+        if task.is_done(shots) {
             return Ok(());
         }
         let kept = lock(&self.kept).remove(&task.place);

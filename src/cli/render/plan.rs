@@ -95,8 +95,13 @@ pub struct Task<'a> {
 }
 
 impl Task<'_> {
-    /// What looks like its finished picture may then be its texture.
-    pub fn writes_beside_input(&self) -> bool {
+    /// Whether it need not even be loaded. A picture beside the input may be its texture instead,
+    /// and only loading tells.
+    pub fn is_done(&self, left: &[Shot]) -> bool {
+        left.is_empty() && !self.writes_beside_input()
+    }
+
+    fn writes_beside_input(&self) -> bool {
         let Destination::File(path) = &self.destination else { return false };
         destination::real_path(path).parent() == destination::real_path(self.input).parent()
     }

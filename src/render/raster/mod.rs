@@ -21,7 +21,7 @@ pub const NOTHING: i32 = -1;
 pub const LANE_BITS: u32 = LANES.ilog2();
 
 /// How far ahead a tile prefetches its clusters, which lie scattered among the other tiles'.
-/// Not tuned: it is the first value tried, and saves about 4% on `crowd`.
+/// Not tuned: it is the first value tried.
 const LOOK_AHEAD: usize = 8;
 
 /// A packet of which a triangle has been drawn on the tile.

@@ -56,11 +56,7 @@ impl<S: Simd> Spans<S> for Mixed<'_, S> {
         if span.is_uniform {
             return splat(of_lane(0));
         }
-        let mut quarters = [[Plane::default(); 4]; 4];
-        for lane in 0..LANES {
-            quarters[lane % 4][lane / 4] = of_lane(lane);
-        }
-        let [a, b, c, _] = F32::transpose_quarters(bytemuck::cast(quarters));
+        let [a, b, c, _] = F32::from_quads(of_lane);
         Vec3x::new(a, b, c)
     }
 
