@@ -3,38 +3,72 @@
 use glam::IVec2;
 use smallvec::SmallVec;
 
+use super::error::RenderError;
 use super::tile::{BLOCK_SIDE, BLOCKS_ACROSS, TILE_SIDE, Tile};
 use crate::simd::{LANES, prefetch};
 
-/// Four bytes: a colour, a depth or an id.
-pub type Pixel = [u8; 4];
-pub type Block = [Pixel; LANES];
+/// Four bytes: a colour, a depth, an id, or one coordinate of a normal.
+pub type Word = [u8; 4];
 
 const SIDE: usize = TILE_SIDE as usize;
+const RUN: usize = BLOCK_SIDE as usize;
+
+/// Zeroed memory, which the system provides page by page as the threads first write to it.
+pub fn allocate<T: bytemuck::Zeroable>(width: u32, height: u32) -> Result<Vec<T>, RenderError> {
+    bytemuck::try_zeroed_vec(width as usize * height as usize)
+        .map_err(|()| RenderError::OutOfMemory { width, height })
+}
+
+/// Whole rows of pixels.
+pub struct Picture<'a> {
+    words: &'a mut [Word],
+    words_per_pixel: usize,
+}
+
+impl<'a> Picture<'a> {
+    pub fn new<T: bytemuck::Pod>(pixels: &'a mut [T]) -> Self {
+        let words_per_pixel = size_of::<T>() / size_of::<Word>();
+        Self { words: bytemuck::cast_slice_mut(pixels), words_per_pixel }
+    }
+
+    /// Keeps the first `count` pixels and returns the others.
+    fn split_off(&mut self, count: usize) -> Self {
+        let words = self.words.split_off_mut(count * self.words_per_pixel..).unwrap_or_default();
+        Self { words, ..*self }
+    }
+}
 
 /// A rectangle of a picture, at most one tile high. Rows below the picture are empty.
 pub struct Window<'a> {
-    rows: [&'a mut [Pixel]; SIDE],
+    rows: [&'a mut [Word]; SIDE],
+    words_per_pixel: usize,
 }
 
 impl<'a> Window<'a> {
-    fn new(band: &'a mut [Pixel], width: usize) -> Self {
-        let mut rows = band.chunks_mut(width);
-        Self { rows: std::array::from_fn(|_| rows.next().unwrap_or_default()) }
+    fn new(Picture { words, words_per_pixel }: Picture<'a>, width: usize) -> Self {
+        let mut rows = words.chunks_mut(width * words_per_pixel);
+        Self { rows: std::array::from_fn(|_| rows.next().unwrap_or_default()), words_per_pixel }
     }
 
     /// Keeps the columns left of `x` and returns the others.
     fn split_off(&mut self, x: usize) -> Self {
-        Self { rows: self.rows.each_mut().map(|row| row.split_off_mut(x..).unwrap_or_default()) }
+        let (mut others, x) = (
+            Self { rows: [(); SIDE].map(|()| Default::default()), ..*self },
+            x * self.words_per_pixel,
+        );
+        for (row, other) in self.rows.iter_mut().zip(&mut others.rows) {
+            *other = row.split_off_mut(x..).unwrap_or_default();
+        }
+        others
     }
 
-    /// Writes as much of a block as is on the picture.
+    /// Writes as much of a block as is on the picture, whose pixels have `WORDS` words.
     #[inline(always)]
-    pub fn write(&mut self, block: usize, pixels: Block) {
-        const RUN: usize = BLOCK_SIDE as usize;
+    pub fn write<const WORDS: usize>(&mut self, block: usize, pixels: [[Word; WORDS]; LANES]) {
         let (column, row) = (block % BLOCKS_ACROSS as usize, block / BLOCKS_ACROSS as usize);
         let (rows, _) = self.rows.as_chunks_mut::<RUN>();
         for (row, run) in rows[row].iter_mut().zip(pixels.as_chunks::<RUN>().0) {
+            let (row, _) = row.as_chunks_mut::<WORDS>();
             match row.as_chunks_mut::<RUN>().0.get_mut(column) {
                 Some(whole) => *whole = *run,
                 None => write_ragged(row, column * RUN, *run),
@@ -42,11 +76,29 @@ impl<'a> Window<'a> {
         }
     }
 
+    /// Writes every block, a row of pixels at a time, as the memory likes it.
+    pub fn write_all(&mut self, blocks: &[[[Word; RUN]; RUN]]) {
+        for (rows, blocks) in self.rows.chunks_mut(RUN).zip(blocks.chunks(BLOCKS_ACROSS as usize)) {
+            for (y, row) in rows.iter_mut().enumerate().take(RUN) {
+                let (runs, rest) = row.as_chunks_mut::<RUN>();
+                runs.iter_mut().zip(blocks).for_each(|(run, block)| *run = block[y]);
+                if let Some(block) = blocks.get(runs.len()) {
+                    write_ragged(rest, 0, block[y]);
+                }
+            }
+        }
+    }
+
+    /// Writes one pixel, which has to be on the picture.
+    #[inline(always)]
+    pub fn put<const WORDS: usize>(&mut self, x: usize, y: usize, pixel: [Word; WORDS]) {
+        self.rows[y].as_chunks_mut().0[x] = pixel;
+    }
+
     /// Starts fetching memory that a block will be written to. Four blocks side by side share four
     /// cache lines, so each asks for one.
     #[inline(always)]
     pub fn prefetch(&self, block: usize) {
-        const RUN: usize = BLOCK_SIDE as usize;
         let (column, row) = (block % BLOCKS_ACROSS as usize, block / BLOCKS_ACROSS as usize);
         if let Some(pixel) = self.rows[row * RUN + column % RUN].get((column | (RUN - 1)) * RUN) {
             prefetch(pixel);
@@ -54,13 +106,13 @@ impl<'a> Window<'a> {
     }
 
     #[inline(always)]
-    pub fn fill(&mut self, pixel: Pixel) {
-        self.rows.iter_mut().for_each(|row| row.fill(pixel));
+    pub fn fill(&mut self, word: Word) {
+        self.rows.iter_mut().for_each(|row| row.fill(word));
     }
 }
 
 #[cold]
-fn write_ragged(row: &mut [Pixel], x: usize, run: [Pixel; BLOCK_SIDE as usize]) {
+fn write_ragged<T>(row: &mut [T], x: usize, run: [T; RUN]) {
     row.iter_mut().skip(x).zip(run).for_each(|(pixel, new)| *pixel = new);
 }
 
@@ -70,7 +122,7 @@ pub type PerPicture<T> = SmallVec<[T; 1]>;
 /// Calls `draw` on every tile, in parallel, with a window on that tile of each picture.
 pub fn for_each_tile(
     size: IVec2,
-    pictures: PerPicture<&mut [Pixel]>,
+    pictures: PerPicture<Picture>,
     draw: &(dyn Fn(Tile, &mut [Window]) + Sync),
 ) {
     split_rows(Tile { origin: IVec2::ZERO, size }, pictures, draw);
@@ -78,7 +130,7 @@ pub fn for_each_tile(
 
 fn split_rows(
     area: Tile,
-    mut top: PerPicture<&mut [Pixel]>,
+    mut top: PerPicture<Picture>,
     draw: &(dyn Fn(Tile, &mut [Window]) + Sync),
 ) {
     let width = area.size.x as usize;
@@ -88,8 +140,7 @@ fn split_rows(
         return split_columns(area, &mut windows, draw);
     };
     let middle = upper.size.y as usize * width;
-    let bottom =
-        top.iter_mut().map(|rows| rows.split_off_mut(middle..).unwrap_or_default()).collect();
+    let bottom = top.iter_mut().map(|rows| rows.split_off(middle)).collect();
     rayon::join(|| split_rows(upper, top, draw), || split_rows(lower, bottom, draw));
 }
 

@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use super::RenderError;
-use super::canvas::Pixel;
+use super::canvas::{Picture, Word, allocate};
+use super::error::RenderError;
 use crate::scene::{Background, ImageSettings};
 
 /// A finished picture: 8-bit RGBA with straight alpha, the top row first.
@@ -12,7 +12,7 @@ pub struct Frame {
     width: u32,
     height: u32,
     is_opaque: bool,
-    pixels: Vec<Pixel>,
+    pixels: Vec<Word>,
 }
 
 impl Frame {
@@ -24,7 +24,7 @@ impl Frame {
         let is_side = |side| (1..=ImageSettings::MAX_SIDE).contains(&side);
         let count = 4 * u128::from(width) * u128::from(height);
         (is_side(width) && is_side(height) && bytes.len() as u128 == count).then(|| {
-            let pixels: Vec<Pixel> = bytemuck::try_cast_vec(bytes)
+            let pixels: Vec<Word> = bytemuck::try_cast_vec(bytes)
                 .unwrap_or_else(|(_, bytes)| bytes.as_chunks().0.to_vec());
             let is_opaque = pixels.iter().all(|&[.., alpha]| alpha == u8::MAX);
             Self { width, height, is_opaque, pixels }
@@ -62,8 +62,12 @@ impl Frame {
         (x < self.width && y < self.height).then(|| self.pixels[index])
     }
 
+    pub(super) fn translucent(width: u32, height: u32, pixels: Vec<Word>) -> Self {
+        Self { width, height, is_opaque: false, pixels }
+    }
+
     /// Makes room for a picture, whose every pixel the caller has to write.
-    pub(super) fn reshape(&mut self, image: &ImageSettings) -> Result<&mut [Pixel], RenderError> {
+    pub(super) fn reshape(&mut self, image: &ImageSettings) -> Result<Picture<'_>, RenderError> {
         let ImageSettings { width, height, .. } = *image;
         let count = width as usize * height as usize;
         if self.pixels.len() != count {
@@ -72,17 +76,8 @@ impl Frame {
         }
         (self.width, self.height) = (width, height);
         self.is_opaque = image.background != Background::Transparent;
-        Ok(&mut self.pixels)
+        Ok(Picture::new(&mut self.pixels))
     }
-}
-
-/// Zeroed memory, which the system provides page by page as the threads first write to it.
-pub(super) fn allocate<T: bytemuck::Zeroable>(
-    width: u32,
-    height: u32,
-) -> Result<Vec<T>, RenderError> {
-    bytemuck::try_zeroed_vec(width as usize * height as usize)
-        .map_err(|()| RenderError::OutOfMemory { width, height })
 }
 
 impl fmt::Debug for Frame {

@@ -2,8 +2,43 @@
 
 use std::fmt;
 
-use super::RenderError;
-use super::canvas::Pixel;
+use glam::Vec3;
+
+use super::canvas::{Picture, allocate};
+use super::error::RenderError;
+use super::frame::Frame;
+use crate::scene::ImageSettings;
+
+/// Something that a pixel can hold.
+///
+/// In all but the colour, it holds the nearest surface at its centre. That includes glass, but not
+/// the ground, nor what a texture's alpha mostly clears away.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Pass {
+    /// See [`Passes::color`].
+    Color,
+    /// See [`Passes::depth`].
+    Depth,
+    /// See [`Passes::normals`].
+    Normals,
+    /// See [`Passes::ids`].
+    Ids,
+}
+
+/// The passes that were asked for.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Passes {
+    /// The picture.
+    pub color: Option<Frame>,
+    /// The distance along the view axis in scene units, and infinity where nothing is.
+    pub depth: Option<Buffer<f32>>,
+    /// The unit shading normal in world space, and zero where nothing is.
+    pub normals: Option<Buffer<Vec3>>,
+    /// Each pixel's object, counted from 1 in the scene's order, and 0 where nothing is.
+    pub ids: Option<Buffer<u32>>,
+}
 
 /// One value for each pixel, taken at its centre and never blended across an edge.
 #[derive(Clone, PartialEq)]
@@ -29,6 +64,11 @@ impl<T: Copy> Buffer<T> {
         &self.values
     }
 
+    /// Takes the [`values`](Self::values) without copying them.
+    pub fn into_values(self) -> Vec<T> {
+        self.values
+    }
+
     /// One value, or `None` outside the picture.
     pub fn get(&self, x: u32, y: u32) -> Option<T> {
         let index = y as usize * self.width as usize + x as usize;
@@ -37,12 +77,26 @@ impl<T: Copy> Buffer<T> {
 }
 
 impl<T: bytemuck::Pod> Buffer<T> {
-    pub(super) fn new(width: u32, height: u32) -> Result<Self, RenderError> {
-        Ok(Self { width, height, values: super::frame::allocate(width, height)? })
+    pub(super) fn new(
+        &ImageSettings { width, height, .. }: &ImageSettings,
+    ) -> Result<Self, RenderError> {
+        Ok(Self { width, height, values: allocate(width, height)? })
     }
 
-    pub(super) fn pixels_mut(&mut self) -> &mut [Pixel] {
-        bytemuck::cast_slice_mut(&mut self.values)
+    pub(super) fn picture(&mut self) -> Picture<'_> {
+        Picture::new(&mut self.values)
+    }
+}
+
+impl Buffer<Vec3> {
+    /// Unit vectors as the colours `n * 0.5 + 0.5` with no gamma, and zero as transparent.
+    pub fn to_frame(&self) -> Result<Frame, RenderError> {
+        let mut pixels: Vec<[u8; 4]> = allocate(self.width, self.height)?;
+        for (pixel, normal) in pixels.iter_mut().zip(&self.values).filter(|it| *it.1 != Vec3::ZERO)
+        {
+            *pixel = (normal * 127.5 + 128.0).as_u8vec3().extend(u8::MAX).into();
+        }
+        Ok(Frame::translucent(self.width, self.height, pixels))
     }
 }
 

@@ -1,23 +1,27 @@
 //! A frame from start to finish.
 
-use super::canvas::{PerPicture, Pixel, for_each_tile};
-use super::frame::allocate;
+use super::canvas::{PerPicture, Picture, Window, for_each_tile};
+use super::error::RenderError;
+use super::frame::Frame;
 use super::geometry::{Bins, Instances, Lens, Purpose};
+use super::look::Look;
+use super::passes::Passes;
 use super::raster::Job;
-use super::shade::{Lighting, Palette};
-use super::shadow::{self, Kernel, Shadow};
-use super::stats::Stopwatch;
-use super::worker::{Reading, Worker, Workers};
-use super::{Frame, Look, RenderError, Stats};
-use crate::scene::{AlphaMode, Background, Gamma, ImageSettings, Light, Scene};
-use crate::simd::{Instantiate, Simd};
+use super::shade::{Lighting, Uniforms};
+use super::shadow::{self, Aim, DepthMap, Shadow};
+use super::stats::{Stats, Stopwatch};
+use super::worker::{Numbers, Worker, Workers};
+use crate::scene::Scene;
+use crate::simd::{Instantiate, Simd16};
 
 /// What to draw.
-pub enum Request<'a> {
-    /// A frame for each look.
-    Pictures(&'a [Look], &'a mut [Frame]),
-    Normals(&'a Look, &'a mut Frame),
-    Numbers(Reading, &'a mut [Pixel]),
+pub struct Request<'a> {
+    /// One or more. The normal pass takes the first.
+    pub looks: &'a [Look],
+    /// One for each look, or none.
+    pub frames: &'a mut [Frame],
+    /// Its buffers are filled, if it has any.
+    pub passes: &'a mut Passes,
 }
 
 /// A [`Pipeline`] of whichever instruction set.
@@ -30,29 +34,25 @@ pub struct NewPipeline;
 impl Instantiate for NewPipeline {
     type Output = Box<dyn AnyPipeline>;
 
-    fn with<S: Simd>(self) -> Self::Output {
+    fn with<S: Simd16>(self) -> Self::Output {
         let tiles =
             Tiles::<S> { bins: Bins::default(), workers: Workers::new(), stats: Stats::default() };
-        Box::new(Pipeline { tiles, shadow_maps: Vec::new() })
+        Box::new(Pipeline { tiles, depth_maps: Vec::new() })
     }
 }
 
 /// The memory that lasts from frame to frame.
-struct Pipeline<S: Simd> {
+struct Pipeline<S: Simd16> {
     tiles: Tiles<S>,
-    shadow_maps: Vec<Vec<f32>>,
+    depth_maps: Vec<DepthMap>,
 }
 
-impl<S: Simd> AnyPipeline for Pipeline<S> {
+impl<S: Simd16> AnyPipeline for Pipeline<S> {
     fn render(&mut self, scene: &Scene, request: Request) -> Result<Stats, RenderError> {
         // Entering the pool once spares each stage the hand-over from a thread outside it.
         rayon::scope(|_| {
             self.tiles.workers.match_pool();
-            let outcome = match request {
-                Request::Pictures(looks, frames) => self.pictures(scene, looks, frames),
-                Request::Normals(look, frame) => self.normals(scene, look, frame),
-                Request::Numbers(reading, pixels) => self.numbers(scene, reading, pixels),
-            };
+            let outcome = self.frame(scene, request);
             let mut stats = std::mem::take(&mut self.tiles.stats);
             stats.add_work(&self.tiles.workers.take_stats());
             stats.triangles = scene.triangle_count();
@@ -61,153 +61,92 @@ impl<S: Simd> AnyPipeline for Pipeline<S> {
     }
 }
 
-impl<S: Simd> Pipeline<S> {
-    fn pictures(
-        &mut self,
-        scene: &Scene,
-        looks: &[Look],
-        frames: &mut [Frame],
-    ) -> Result<(), RenderError> {
+impl<S: Simd16> Pipeline<S> {
+    fn frame(&mut self, scene: &Scene, request: Request) -> Result<(), RenderError> {
+        let Request { looks, frames, passes: Passes { depth, normals, ids, .. } } = request;
         let mut clock = Stopwatch::start();
         looks.iter().try_for_each(Look::validate)?;
         let view = scene.view()?;
         let lens = Lens::new(&view, &scene.image);
         let ground = scene.ground_object();
-        let instances = Instances::new(&scene.objects, ground.as_ref(), &lens, Purpose::Picture);
-        let lights = scene.lights_in(&view);
-        let aims: Vec<_> = lights.iter().map(|light| aim_shadow(light, &instances)).collect();
+        let instances = &Instances::seen(&scene.objects, ground.as_ref(), &lens);
+        let lights = if frames.is_empty() { Vec::new() } else { scene.lights_in(&view) };
+        let aims: Vec<_> = lights.iter().map(|light| shadow::aim(light, instances)).collect();
         self.tiles.stats.prepare += clock.lap();
 
-        self.draw_shadow_maps(scene, aims.iter().flatten().flat_map(|(lenses, _)| lenses))?;
+        self.draw_shadow_maps(scene, &aims)?;
 
         clock.lap();
-        let mut maps = self.shadow_maps.iter().map(Vec::as_slice);
+        let mut maps = self.depth_maps.iter();
         let shadows = aims.iter().map(|aim| {
-            aim.as_ref()
-                .map(|(lenses, kernel)| Shadow::new(lenses.iter().zip(&mut maps), *kernel, &lens))
+            aim.as_ref().map(|aim| Shadow::new(aim.lenses.iter().zip(&mut maps), aim.kernel, &lens))
         });
         let lighting = Lighting::new(lights.iter().zip(shadows), &lens);
-        let palettes: PerPicture<_> =
-            looks.iter().map(|look| Palette::colors(scene, look, &lighting, &instances)).collect();
-        let pictures =
+        let for_color = |look| Uniforms::for_color(scene, look, &lighting, instances);
+        let colors: PerPicture<_> = looks[..frames.len()].iter().map(for_color).collect();
+        let numbers = Numbers {
+            has_depth: depth.is_some(),
+            normals: normals.is_some().then(|| Uniforms::for_normals(scene, &looks[0], instances)),
+            has_ids: ids.is_some(),
+        };
+        let mut pictures: PerPicture<_> =
             frames.iter_mut().map(|frame| frame.reshape(&scene.image)).collect::<Result<_, _>>()?;
+        pictures.extend(depth.as_mut().map(|buffer| buffer.picture()));
+        pictures.extend(normals.as_mut().map(|buffer| buffer.picture()));
+        pictures.extend(ids.as_mut().map(|buffer| buffer.picture()));
+        let purpose = if pictures.len() > colors.len() { Purpose::Pass } else { Purpose::Picture };
         self.tiles.stats.prepare += clock.lap();
 
-        self.tiles.run(scene, &instances, pictures, &|worker, job, stencils, windows| {
-            worker.draw(job, stencils, &palettes, windows);
+        self.tiles.run(instances, purpose, pictures, &|worker, job, holes, windows| {
+            worker.draw(job, holes, &scene.image, &colors, &numbers, windows);
         });
         Ok(())
     }
 
-    fn draw_shadow_maps<'a>(
-        &mut self,
-        scene: &Scene,
-        lenses: impl Iterator<Item = &'a Lens> + Clone,
-    ) -> Result<(), RenderError> {
-        self.shadow_maps.resize_with(lenses.clone().count(), Vec::new);
-        for (lens, map) in lenses.zip(&mut self.shadow_maps) {
-            let size = lens.size.as_uvec2();
-            let count = size.element_product() as usize;
-            if map.len() < count {
-                *map = allocate(size.x, size.y)?;
-            }
-            let casters = Instances::new(&scene.objects, None, lens, Purpose::Shadow);
-            self.tiles.read(
-                scene,
+    fn draw_shadow_maps(&mut self, scene: &Scene, aims: &[Option<Aim>]) -> Result<(), RenderError> {
+        let lenses =
+            aims.iter().flatten().flat_map(|aim| aim.lenses.iter().map(move |it| (aim, it)));
+        self.depth_maps.resize_with(lenses.clone().count(), DepthMap::default);
+        for ((aim, lens), map) in lenses.zip(&mut self.depth_maps) {
+            let casters = Instances::casting(&scene.objects, aim.backdrop, lens);
+            let (picture, cells) = map.reshape(lens.size)?;
+            self.tiles.run(
                 &casters,
-                Reading::Nearness,
-                bytemuck::cast_slice_mut(&mut map[..count]),
+                Purpose::Shadow,
+                [picture].into(),
+                &|worker, job, holes, windows| {
+                    worker.draw_depth_map(job, holes, &mut windows[0], cells);
+                },
             );
+            map.summarise(aim.kernel);
         }
         Ok(())
     }
-
-    fn normals(
-        &mut self,
-        scene: &Scene,
-        look: &Look,
-        frame: &mut Frame,
-    ) -> Result<(), RenderError> {
-        let instances = pass_instances(scene)?;
-        let image = ImageSettings {
-            background: Background::Transparent,
-            gamma: Gamma::None,
-            ..scene.image
-        };
-        let palette = [Palette::normals(scene, look, image, &instances)];
-        self.tiles.run(
-            scene,
-            &instances,
-            [frame.reshape(&image)?].into(),
-            &|worker, job, stencils, windows| {
-                worker.draw(job, stencils, &palette, windows);
-            },
-        );
-        Ok(())
-    }
-
-    fn numbers(
-        &mut self,
-        scene: &Scene,
-        reading: Reading,
-        pixels: &mut [Pixel],
-    ) -> Result<(), RenderError> {
-        self.tiles.read(scene, &pass_instances(scene)?, reading, pixels);
-        Ok(())
-    }
-}
-
-fn pass_instances(scene: &Scene) -> Result<Instances<'_>, RenderError> {
-    let lens = Lens { samples: 1, ..Lens::new(&scene.view()?, &scene.image) };
-    Ok(Instances::new(&scene.objects, None, &lens, Purpose::Pass))
-}
-
-/// The lenses of a light's shadow maps and their filter kernel, if it has any.
-fn aim_shadow(light: &Light, seen: &Instances) -> Option<(Vec<Lens>, Kernel)> {
-    let settings = light.shadows?;
-    let has_dither = seen
-        .list
-        .iter()
-        .any(|i| i.has_shadows && i.material.alpha_mode_on(i.mesh) == AlphaMode::Blend);
-    let kernel = Kernel::new(&settings, has_dither);
-    Some((shadow::fit(light, settings.resolution, kernel, seen), kernel))
 }
 
 /// Bins instances and hands their tiles to the workers.
-struct Tiles<S: Simd> {
+struct Tiles<S: Simd16> {
     bins: Bins,
     workers: Workers<S>,
     stats: Stats,
 }
 
-type TileWork<'a, S> =
-    dyn Fn(&mut Worker<S>, &Job, Option<&Palette>, &mut [super::canvas::Window]) + Sync + 'a;
+/// It is given a tile's job with one sample, the uniforms of the alpha test, and the tile's windows.
+type TileWork<'a, S> = dyn Fn(&mut Worker<S>, Job, Option<&Uniforms>, &mut [Window]) + Sync + 'a;
 
-impl<S: Simd> Tiles<S> {
+impl<S: Simd16> Tiles<S> {
     fn run(
         &mut self,
-        scene: &Scene,
         instances: &Instances,
-        pictures: PerPicture<&mut [Pixel]>,
+        purpose: Purpose,
+        pictures: PerPicture<Picture>,
         work: &TileWork<S>,
     ) {
-        let stencils = Palette::stencils(scene, instances);
+        let holes = Uniforms::for_alpha_test(instances, purpose);
         self.stats.bin += self.bins.fill(instances);
         for_each_tile(instances.lens.size, pictures, &|tile, windows| {
-            let job = Job { tile, bins: &self.bins, instances };
-            work(&mut self.workers.current(), &job, stencils.as_ref(), windows);
-        });
-    }
-
-    fn read(
-        &mut self,
-        scene: &Scene,
-        instances: &Instances,
-        reading: Reading,
-        pixels: &mut [Pixel],
-    ) {
-        self.run(scene, instances, [pixels].into(), &|worker, job, stencils, windows| {
-            worker.read(job, stencils, reading, &mut windows[0]);
+            let job = Job { tile, bins: &self.bins, instances, purpose, samples: 1 };
+            work(&mut self.workers.current(), job, holes.as_ref(), windows);
         });
     }
 }

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use glam::IVec2;
 
-use crate::simd::{I32, LANES, Simd};
+use crate::simd::{I32, LANES, Simd16};
 
 /// Vertices snap to 1/256 pixel.
 pub const SUBPIXEL_BITS: u32 = 8;
@@ -67,7 +67,7 @@ pub fn block_index(column: i32, row: i32) -> usize {
 
 /// The x and y of each lane's pixel within a block.
 #[inline(always)]
-pub fn pixels_of_block<S: Simd>() -> (I32<S>, I32<S>) {
+pub fn pixels_of_block<S: Simd16>() -> (I32<S>, I32<S>) {
     (I32::lane_numbers() & (BLOCK_SIDE - 1), I32::lane_numbers() >> BLOCK_SIDE.ilog2())
 }
 

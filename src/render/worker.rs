@@ -2,17 +2,19 @@
 
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
-use super::Stats;
 use super::canvas::Window;
+use super::geometry::Purpose;
 use super::raster::{Job, LANE_BITS, NOTHING, Peeler, Visibility};
-use super::shade::{Cutter, Film, Layer, Palette, Shader, Target, Transmittance};
-use super::stats::Stopwatch;
-use crate::simd::{Simd, vectorized};
+use super::shade::{AlphaTest, Film, Layer, Shader, Target, Transmittance, Uniforms};
+use super::shadow::CellRanges;
+use super::stats::{Stats, Stopwatch};
+use crate::scene::ImageSettings;
+use crate::simd::Simd16;
 
 /// One for each thread of the pool, so no lock is ever waited for.
-pub struct Workers<S: Simd>(Vec<OnceLock<Mutex<Worker<S>>>>);
+pub struct Workers<S: Simd16>(Vec<OnceLock<Mutex<Worker<S>>>>);
 
-impl<S: Simd> Workers<S> {
+impl<S: Simd16> Workers<S> {
     pub fn new() -> Self {
         Self(Vec::new())
     }
@@ -45,10 +47,10 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 /// One thread's tile buffers, which stay in its cache. Aligned so that two share no cache line.
 #[repr(align(128))]
-pub struct Worker<S: Simd> {
+pub struct Worker<S: Simd16> {
     solid: Visibility<S>,
     peeler: Peeler<S>,
-    cutter: Cutter<S>,
+    alpha_test: AlphaTest<S>,
     shader: Shader<S>,
     transmittance: Transmittance<S>,
     /// One for each look.
@@ -56,20 +58,19 @@ pub struct Worker<S: Simd> {
     stats: Stats,
 }
 
-/// What to write of a visibility buffer, without shading it.
-#[derive(Clone, Copy)]
-pub enum Reading {
-    Nearness,
-    Depth,
-    ObjectId,
+/// The passes that are wanted besides the colour.
+pub struct Numbers<'a> {
+    pub has_depth: bool,
+    pub normals: Option<Uniforms<'a>>,
+    pub has_ids: bool,
 }
 
-impl<S: Simd> Worker<S> {
+impl<S: Simd16> Worker<S> {
     fn new() -> Self {
         Self {
             solid: Visibility::new(),
             peeler: Peeler::new(),
-            cutter: Cutter::new(),
+            alpha_test: AlphaTest::new(),
             shader: Shader::new(),
             transmittance: Transmittance::new(),
             films: Vec::new(),
@@ -78,21 +79,77 @@ impl<S: Simd> Worker<S> {
     }
 
     /// Finds the triangle that each sample sees, and only then shades: once per pixel and triangle.
+    /// The windows are those of the looks, and then those of the numbers.
     pub fn draw(
         &mut self,
-        job: &Job,
-        stencils: Option<&Palette>,
-        palettes: &[Palette],
+        job: Job,
+        holes: Option<&Uniforms>,
+        image: &ImageSettings,
+        looks: &[Uniforms],
+        numbers: &Numbers,
         windows: &mut [Window],
     ) {
-        let mut clock = Stopwatch::start();
-        self.stats.triangles_drawn += self.rasterize(job, stencils);
-        let Self { solid, peeler, shader, transmittance, films, stats, .. } = self;
-        films.resize_with(palettes.len(), Film::new);
+        let (colors, others) = windows.split_at_mut(looks.len());
+        let mut is_reusable = false;
+        if !looks.is_empty() {
+            let job = &Job { purpose: Purpose::Picture, samples: image.samples as usize, ..job };
+            self.rasterize(job, holes);
+            is_reusable = !self.shade(job, image, looks, colors) && job.samples == 1;
+        }
+        if !others.is_empty() {
+            // The passes want each pixel's centre, and take glass as solid.
+            if !is_reusable {
+                self.rasterize(&job, holes);
+            }
+            self.write_numbers(&job, numbers, others);
+        }
+    }
 
-        let is_veiled = peeler.start(job, solid);
+    pub fn draw_depth_map(
+        &mut self,
+        job: Job,
+        holes: Option<&Uniforms>,
+        window: &mut Window,
+        cells: &CellRanges,
+    ) {
+        self.rasterize(&job, holes);
+        let mut clock = Stopwatch::start();
+        if !self.solid.packets.is_empty() {
+            self.solid.write_out();
+        }
+        cells.record(job.tile, &self.solid);
+        if self.solid.packets.is_empty() {
+            window.fill(f32::NEG_INFINITY.to_ne_bytes());
+        } else {
+            window.write_all(bytemuck::cast_slice(&self.solid.nearness));
+        }
+        self.stats.raster += clock.lap();
+    }
+
+    fn rasterize(&mut self, job: &Job, holes: Option<&Uniforms>) {
+        let Self { solid, alpha_test, stats, .. } = self;
+        let mut clock = Stopwatch::start();
+        alpha_test.start_tile();
+        stats.triangles_drawn += solid.rasterize(job, &mut |triangle, candidates| {
+            holes.into_iter().for_each(|holes| alpha_test.test(job, holes, triangle, candidates));
+        });
         stats.raster += clock.lap();
-        if is_veiled {
+    }
+
+    /// Shades the translucent layers, nearest first, and then the solid one. Tells if there were any.
+    fn shade(
+        &mut self,
+        job: &Job,
+        image: &ImageSettings,
+        looks: &[Uniforms],
+        windows: &mut [Window],
+    ) -> bool {
+        let Self { solid, peeler, shader, transmittance, films, stats, .. } = self;
+        let mut clock = Stopwatch::start();
+        films.resize_with(looks.len(), Film::new);
+
+        let has_layers = peeler.start(job, solid);
+        if has_layers {
             transmittance.reset(solid.samples);
             loop {
                 stats.triangles_drawn += peeler.peel(job, solid);
@@ -100,84 +157,69 @@ impl<S: Simd> Worker<S> {
                 if peeler.layer.packets.is_empty() {
                     break;
                 }
-                for (look, ((palette, film), window)) in
-                    palettes.iter().zip(&mut *films).zip(&mut *windows).enumerate()
-                {
+                for (look, (film, window)) in films.iter_mut().zip(&mut *windows).enumerate() {
                     // Alpha is the same in every look, so the last of them darkens what lies behind.
-                    let is_last = look + 1 == palettes.len();
-                    let layer = if is_last {
-                        Layer::Veiling(transmittance)
-                    } else {
-                        Layer::Veiled(transmittance)
+                    let layer = match look + 1 == looks.len() {
+                        true => Layer::Joining(transmittance),
+                        false => Layer::Behind(transmittance),
                     };
-                    let target = &mut Target { film, window, image: palette.image };
+                    let target = &mut Target { film, window, image: *image };
                     stats.fragments_shaded +=
-                        shader.shade(job.tile, &peeler.layer, layer, palette, target);
+                        shader.shade(job.tile, &peeler.layer, layer, &looks[look], target);
                     stats.add_shading(look, clock.lap());
                 }
                 peeler.advance(transmittance.by_sample());
             }
         }
 
-        for (look, ((palette, film), window)) in palettes.iter().zip(films).zip(windows).enumerate()
-        {
-            let layer = if is_veiled { Layer::Veiled(transmittance) } else { Layer::Bare };
-            let target = &mut Target { film, window, image: palette.image };
-            stats.fragments_shaded += shader.shade(job.tile, solid, layer, palette, target);
+        for (look, (film, window)) in films.iter_mut().zip(windows).enumerate() {
+            let layer = if has_layers { Layer::Behind(transmittance) } else { Layer::Alone };
+            let target = &mut Target { film, window, image: *image };
+            stats.fragments_shaded += shader.shade(job.tile, solid, layer, &looks[look], target);
             stats.add_shading(look, clock.lap());
 
-            vectorized!(S, target.develop());
+            target.resolve();
             stats.resolve += clock.lap();
         }
+        has_layers
     }
 
-    /// Writes what each pixel sees as a number. The lens must have one sample.
-    pub fn read(
-        &mut self,
-        job: &Job,
-        stencils: Option<&Palette>,
-        reading: Reading,
-        window: &mut Window,
-    ) {
+    /// Writes what each pixel sees as numbers. The visibility buffer must have one sample.
+    fn write_numbers(&mut self, job: &Job, numbers: &Numbers, windows: &mut [Window]) {
         let mut clock = Stopwatch::start();
-        self.rasterize(job, stencils);
-        let (Visibility { packets, ids, nearness, .. }, lens) = (&self.solid, &job.instances.lens);
-        let void = match reading {
-            Reading::Nearness => lens.nearness(lens.far).to_bits(),
-            Reading::Depth => f32::INFINITY.to_bits(),
-            Reading::ObjectId => 0,
-        };
-        let read = |id: i32, nearness: f32| match reading {
-            _ if id == NOTHING => void,
-            Reading::ObjectId => {
-                let instance = packets[(id >> LANE_BITS) as usize].instance;
-                job.instances.list[instance as usize].object.map_or(0, |index| index + 1)
-            }
-            _ => lens.world_depth(nearness).to_bits(),
-        };
-        if packets.is_empty() {
-            window.fill(void.to_ne_bytes());
-        } else {
-            for (block, (ids, nearness)) in ids.iter().zip(nearness).enumerate() {
-                let read_lane =
-                    |lane: usize| read(ids.lanes()[lane], nearness.lanes()[lane]).to_ne_bytes();
-                let is_raw = matches!(reading, Reading::Nearness);
-                window.write(
-                    block,
-                    if is_raw { bytemuck::cast(*nearness) } else { std::array::from_fn(read_lane) },
-                );
-            }
+        self.solid.write_out();
+        let mut windows = windows.iter_mut();
+        let mut next_if = |is_wanted: bool| if is_wanted { windows.next() } else { None };
+        if let Some(window) = next_if(numbers.has_depth) {
+            let depth = |_, nearness| job.instances.lens.world_depth(nearness).to_bits();
+            self.write_each(window, f32::INFINITY.to_bits(), depth);
         }
-        self.stats.raster += clock.lap();
+        if let Some((window, uniforms)) =
+            next_if(numbers.normals.is_some()).zip(numbers.normals.as_ref())
+        {
+            self.shader.write_normals(job.tile, &self.solid, uniforms, window);
+        }
+        if let Some(window) = next_if(numbers.has_ids) {
+            self.write_each(window, 0, |id, _| {
+                let instance = self.solid.packets[(id >> LANE_BITS) as usize].instance;
+                job.instances.list[instance as usize].object.map_or(0, |index| index + 1)
+            });
+        }
+        self.stats.resolve += clock.lap();
     }
 
-    fn rasterize(&mut self, job: &Job, stencils: Option<&Palette>) -> u64 {
-        let Self { solid, cutter, .. } = self;
-        cutter.start_tile();
-        solid.rasterize(job, &mut |packet, lane, block| {
-            stencils.map_or(u16::MAX, |stencils| {
-                cutter.solid_pixels(job.tile, stencils, packet, lane, block)
-            })
-        })
+    /// Writes a function of each pixel's triangle id and nearness, or `void` where it has none.
+    fn write_each(&self, window: &mut Window, void: u32, value: impl Fn(i32, f32) -> u32) {
+        let Visibility { packets, ids, nearness, .. } = &self.solid;
+        if packets.is_empty() {
+            return window.fill(void.to_ne_bytes());
+        }
+        for (block, (ids, nearness)) in ids.iter().zip(nearness).enumerate() {
+            let of_lane = |lane: usize| match ids.lanes()[lane] {
+                NOTHING => [void.to_ne_bytes()],
+                id => [value(id, nearness.lanes()[lane]).to_ne_bytes()],
+            };
+            window.write(block, std::array::from_fn(of_lane));
+        }
     }
 }

@@ -14,28 +14,39 @@ pub(crate) const CLUSTER_SIZE: usize = PACKET_SIZE * PACKETS_PER_CLUSTER;
 /// Fewer triangles than this are sorted faster than a job changes threads.
 const PARALLEL_SORT_SIZE: usize = 4096;
 
+/// A vector at each corner of sixteen triangles, indexed by corner, axis and lane.
+pub(crate) type CornerVectors = [[[f32; PACKET_SIZE]; 3]; 3];
+
 /// Sixteen triangles laid out by coordinate, so that transforming them needs no gather.
 ///
 /// Unused lanes collapse to one of the packet's corners, and so cover nothing.
 #[derive(Clone, Copy, Zeroable)]
 #[repr(align(64))]
 pub(crate) struct Packet {
-    /// Indexed by corner, axis and lane.
-    pub corners: [[[f32; PACKET_SIZE]; 3]; 3],
+    pub corners: CornerVectors,
     /// Each lane's index among the mesh's triangles.
     pub triangles: [u32; PACKET_SIZE],
+    pub normals: CornerVectors,
 }
 
 impl Packet {
-    fn new(entries: &[Entry], corners: impl Fn(u32) -> [Vec3; 3]) -> Self {
+    fn new(
+        entries: &[Entry],
+        corners: impl Fn(u32) -> [Vec3; 3],
+        normals: impl Fn(u32) -> [Vec3; 3],
+    ) -> Self {
         let mut packet = Self::zeroed();
         let unused = [corners(entries[0].triangle)[0]; 3];
         for lane in 0..PACKET_SIZE {
             let triangle = entries.get(lane).map(|entry| entry.triangle);
             packet.triangles[lane] = triangle.unwrap_or(0);
-            let points = triangle.map_or(unused, &corners);
-            for ([x, y, z], point) in packet.corners.iter_mut().zip(&points) {
-                (x[lane], y[lane], z[lane]) = (point.x, point.y, point.z);
+            for (vectors, own) in [
+                (&mut packet.corners, triangle.map_or(unused, &corners)),
+                (&mut packet.normals, triangle.map_or([Vec3::Z; 3], &normals)),
+            ] {
+                for ([x, y, z], vector) in vectors.iter_mut().zip(own) {
+                    (x[lane], y[lane], z[lane]) = vector.into();
+                }
             }
         }
         packet
@@ -126,11 +137,12 @@ struct Entry {
 }
 
 impl Clusters {
-    pub fn new(positions: &[Vec3], triangles: &[[u32; 3]]) -> Self {
-        let corners = |triangle: u32| {
+    pub fn new(positions: &[Vec3], normals: &[Vec3], triangles: &[[u32; 3]]) -> Self {
+        let at_corners = |vectors: &[Vec3], triangle: u32| {
             let [a, b, c] = triangles[triangle as usize];
-            [positions[a as usize], positions[b as usize], positions[c as usize]]
+            [vectors[a as usize], vectors[b as usize], vectors[c as usize]]
         };
+        let (corners, normals) = (|i| at_corners(positions, i), |i| at_corners(normals, i));
         // A triangle with two corners in one place shows nothing, so it must not widen the framing.
         let is_collapsed = |[a, b, c]: [Vec3; 3]| a == b || b == c || c == a;
         let numbers = 0..triangles.len() as u32;
@@ -145,8 +157,10 @@ impl Clusters {
         entries.retain(|entry| entry.centre.is_finite());
         sort_spatially(&mut entries);
 
-        let packets: Vec<Packet> =
-            entries.par_chunks(PACKET_SIZE).map(|entries| Packet::new(entries, corners)).collect();
+        let packets: Vec<Packet> = entries
+            .par_chunks(PACKET_SIZE)
+            .map(|entries| Packet::new(entries, corners, normals))
+            .collect();
         let clusters: Vec<Cluster> =
             packets.par_chunks(PACKETS_PER_CLUSTER).map(Cluster::around).collect();
         let bounds = LocalBox::around(clusters.iter().flat_map(|c| [c.bounds.min, c.bounds.max]));

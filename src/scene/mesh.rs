@@ -95,7 +95,7 @@ impl Mesh {
             let meshes = std::slice::from_mut(&mut data);
             normals::fill_missing(meshes, DEFAULT_CREASE_ANGLE, |_, _| Smoothing::ByAngle);
         }
-        let clusters = Clusters::new(&data.positions, &data.triangles);
+        let clusters = Clusters::new(&data.positions, &data.normals, &data.triangles);
         let has_alpha = data.colors.iter().any(|color| color.w < 1.0);
         Ok(Self { data, clusters, has_alpha, generated_tangents: Default::default() })
     }

@@ -9,12 +9,11 @@ use glam::Vec3A;
 use rayon::prelude::*;
 
 use super::Gamma;
+use crate::simd::SQUARES_PADDING;
 
 /// The code of a full channel: 4 × 255, so that 8-bit data is stored exactly.
 pub(crate) const CHANNEL_MAX: f32 = 1020.0;
 pub(crate) const CHANNEL_BITS: u32 = 10;
-/// Room for the 15 levels of the largest texture.
-pub(crate) const MAX_LEVELS: usize = 16;
 
 /// Rows are shared among threads in runs of at least this many texels, which outweigh a job's cost.
 const TEXELS_PER_JOB: usize = 1 << 14;
@@ -62,43 +61,55 @@ impl Content {
 pub(crate) struct Pyramid {
     pub content: Content,
     pub texels: Vec<u32>,
-    pub level_count: usize,
-    // Tables by level, in which the last level repeats to the end.
-    pub widths: [f32; MAX_LEVELS],
-    pub heights: [f32; MAX_LEVELS],
-    pub strides: [i32; MAX_LEVELS],
-    pub starts: [i32; MAX_LEVELS],
+    /// From the full size down to one texel.
+    pub levels: Vec<Level>,
 }
 
+/// Its size and place stand in the forms that the sampler computes with.
 #[derive(Clone, Copy)]
-struct Level {
-    width: usize,
-    height: usize,
-    start: usize,
+pub(crate) struct Level {
+    pub number: f32,
+    pub size: [f32; 2],
+    pub start: u32,
+    pub stride: u16,
 }
 
 impl Level {
+    fn new(number: f32, [width, height]: [usize; 2], start: usize) -> Self {
+        let size = [width as f32, height as f32];
+        Self { number, size, start: start as u32, stride: width as u16 + 2 }
+    }
+
+    fn width(self) -> usize {
+        self.size[0] as usize
+    }
+
+    fn height(self) -> usize {
+        self.size[1] as usize
+    }
+
     fn stride(self) -> usize {
-        self.width + 2
+        self.stride.into()
     }
 
     fn end(self) -> usize {
-        self.start + self.stride() * (self.height + 2)
+        self.start as usize + self.stride() * (self.height() + 2)
     }
 
     fn halved(&self) -> Option<Self> {
-        let (width, height) = ((self.width / 2).max(1), (self.height / 2).max(1));
-        (self.width * self.height > 1).then_some(Self { width, height, start: self.end() })
+        let (width, height) = ((self.width() / 2).max(1), (self.height() / 2).max(1));
+        (self.width() * self.height() > 1)
+            .then(|| Self::new(self.number + 1.0, [width, height], self.end()))
     }
 
     /// Fills `texels`, which start at this level, one row at a time, and their border.
     fn fill(self, texels: &mut [u32], fill_row: impl Fn(usize, &mut [u32]) + Sync) {
         let (below, rest) = texels.split_at_mut(self.stride());
-        let (body, above) = rest.split_at_mut(self.stride() * self.height);
-        let rows = body.par_chunks_mut(self.stride()).with_min_len(TEXELS_PER_JOB / self.width);
+        let (body, above) = rest.split_at_mut(self.stride() * self.height());
+        let rows = body.par_chunks_mut(self.stride()).with_min_len(TEXELS_PER_JOB / self.width());
         rows.enumerate().for_each(|(y, row)| {
-            fill_row(y, &mut row[1..=self.width]);
-            (row[0], row[self.width + 1]) = (row[self.width], row[1]);
+            fill_row(y, &mut row[1..=self.width()]);
+            (row[0], row[self.width() + 1]) = (row[self.width()], row[1]);
         });
         above[..self.stride()].copy_from_slice(&body[..self.stride()]);
         below.copy_from_slice(&body[body.len() - self.stride()..]);
@@ -107,17 +118,16 @@ impl Level {
 
 impl Pyramid {
     pub fn new(width: u32, height: u32, rgba: &[u8], content: Content) -> Self {
-        let base = Level { width: width as usize, height: height as usize, start: 0 };
+        let base = Level::new(0.0, [width as usize, height as usize], 0);
         let levels: Vec<Level> = std::iter::successors(Some(base), Level::halved).collect();
-        let level = |i: usize| levels[i.min(levels.len() - 1)];
-        let mut texels = vec![0; level(MAX_LEVELS).end()];
+        let mut texels = vec![0; levels[levels.len() - 1].end() + SQUARES_PADDING];
 
         let gamma = if content == Content::Srgb { Gamma::Srgb } else { Gamma::None };
         let codes: [u32; 256] =
             std::array::from_fn(|byte| content.pack(Vec3A::X * gamma.decode(byte as f32 / 255.0)));
         let (pixels, _) = rgba.as_chunks::<4>();
         base.fill(&mut texels, |y, row| {
-            let source = &pixels[(base.height - 1 - y) * base.width..];
+            let source = &pixels[(base.height() - 1 - y) * base.width()..];
             for (texel, &[r, g, b, a]) in row.iter_mut().zip(source) {
                 let bytes = if content == Content::Alpha { [a; 3] } else { [r, g, b] };
                 let [r, g, b] = bytes.map(|byte| codes[usize::from(byte)]);
@@ -125,19 +135,11 @@ impl Pyramid {
             }
         });
         for (&large, &small) in levels.iter().zip(&levels[1..]) {
-            let (done, rest) = texels.split_at_mut(small.start);
-            shrink(large, &done[large.start..], small, rest, content);
+            let (done, rest) = texels.split_at_mut(small.start as usize);
+            shrink(large, &done[large.start as usize..], small, rest, content);
         }
 
-        Self {
-            content,
-            texels,
-            level_count: levels.len(),
-            widths: std::array::from_fn(|i| level(i).width as f32),
-            heights: std::array::from_fn(|i| level(i).height as f32),
-            strides: std::array::from_fn(|i| level(i).stride() as i32),
-            starts: std::array::from_fn(|i| level(i).start as i32),
-        }
+        Self { content, texels, levels }
     }
 }
 
@@ -149,9 +151,10 @@ fn shrink(large: Level, source: &[u32], small: Level, target: &mut [u32], conten
         let at = (i as f64 + 0.5) * from as f64 / to as f64 + 0.5;
         (at as usize, at.fract() as f32)
     };
-    let columns: Vec<_> = (0..small.width).map(|x| tap(x, large.width, small.width)).collect();
+    let columns: Vec<_> =
+        (0..small.width()).map(|x| tap(x, large.width(), small.width())).collect();
     small.fill(target, |y, row| {
-        let (y, up) = tap(y, large.height, small.height);
+        let (y, up) = tap(y, large.height(), small.height());
         for (texel, &(x, right)) in row.iter_mut().zip(&columns) {
             let across = |y: usize| {
                 let at = y * large.stride() + x;
@@ -178,8 +181,8 @@ mod tests {
     #[test]
     fn black_and_white_average_to_half_the_light() {
         let pyramid = Pyramid::new(2, 1, &[0, 0, 0, 255, 255, 255, 255, 255], Content::Srgb);
-        assert_eq!(pyramid.level_count, 2);
-        let mean = Content::Srgb.unpack(pyramid.texels[pyramid.starts[1] as usize]);
+        assert_eq!(pyramid.levels.len(), 2);
+        let mean = Content::Srgb.unpack(pyramid.texels[pyramid.levels[1].start as usize]);
         assert!(mean.abs_diff_eq(Vec3A::splat(0.5), 1e-3), "{mean}");
     }
 }

@@ -1,14 +1,10 @@
-//! Sixteen floats, integers or truth values, with the operators of one.
+//! A float, an integer or a truth value in each lane, with the operators of one.
 
 use std::ops::{Add, AddAssign, BitAnd, BitOr, Div, Mul, Not, Shl, Shr, Sub};
 
-use bytemuck::{Pod, Zeroable, cast, cast_mut, cast_ref};
+use bytemuck::{Pod, Zeroable, cast, cast_slice, cast_slice_mut, pod_read_unaligned};
 
-use super::{LANES, Simd};
-
-/// Each lane's own bit in [`Mask::bits`].
-pub(super) const LANE_BITS: [i32; LANES] =
-    [1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384, 32768];
+use super::backend::{LANES, Simd, Simd16};
 
 #[derive(Clone, Copy)]
 #[repr(transparent)]
@@ -30,10 +26,24 @@ macro_rules! lanes_of {
         // SAFETY: as above.
         unsafe impl<S: Simd> Pod for $Lanes<S> {}
 
-        impl<S: Simd> $Lanes<S> {
+        impl<S: Simd16> $Lanes<S> {
             #[inline(always)]
             pub fn new(lanes: [$scalar; LANES]) -> Self {
                 cast(lanes)
+            }
+
+            /// One of the registers that it is made of.
+            #[inline(always)]
+            pub fn part(&self, part: usize) -> $Lanes<S::Native> {
+                cast_slice(std::slice::from_ref(self))[part]
+            }
+        }
+
+        impl<S: Simd> $Lanes<S> {
+            /// The first values of a list that has at least one for each lane.
+            #[inline(always)]
+            pub fn load(values: &[$scalar]) -> Self {
+                pod_read_unaligned(cast_slice(&values[..S::LANES]))
             }
 
             #[inline(always)]
@@ -42,8 +52,8 @@ macro_rules! lanes_of {
             }
 
             #[inline(always)]
-            pub fn lanes(&self) -> &[$scalar; LANES] {
-                cast_ref(self)
+            pub fn lanes(&self) -> &[$scalar] {
+                cast_slice(std::slice::from_ref(self))
             }
         }
 
@@ -95,6 +105,12 @@ impl<S: Simd> F32<S> {
         Self(S::mul_add(self.0, factor.into().0, addend.into().0))
     }
 
+    /// `minuend - self * factor`, fused like [`Self::mul_add`].
+    #[inline(always)]
+    pub fn neg_mul_add(self, factor: impl Into<Self>, minuend: impl Into<Self>) -> Self {
+        Self(S::neg_mul_add(self.0, factor.into().0, minuend.into().0))
+    }
+
     /// `other` where `self` is NaN.
     #[inline(always)]
     pub fn min(self, other: impl Into<Self>) -> Self {
@@ -124,8 +140,23 @@ impl<S: Simd> F32<S> {
     }
 
     #[inline(always)]
-    pub fn lanes_mut(&mut self) -> &mut [f32; LANES] {
-        cast_mut(self)
+    pub fn lanes_mut(&mut self) -> &mut [f32] {
+        cast_slice_mut(std::slice::from_mut(self))
+    }
+
+    #[inline(always)]
+    pub fn least_lane(self) -> f32 {
+        self.lanes().iter().fold(f32::INFINITY, |least, &x| if x < least { x } else { least })
+    }
+
+    #[inline(always)]
+    pub fn greatest_lane(self) -> f32 {
+        self.lanes().iter().fold(f32::NEG_INFINITY, |most, &x| if x > most { x } else { most })
+    }
+
+    #[inline(always)]
+    pub fn sqrt(self) -> Self {
+        Self(S::sqrt(self.0))
     }
 
     /// `1 / sqrt(self)` to about 22 bits.
@@ -179,11 +210,11 @@ impl<S: Simd> F32<S> {
 
     /// `table[index % 16]` in each lane.
     #[inline(always)]
-    pub fn lookup(table: [f32; LANES], index: I32<S>) -> Self {
-        Self(S::lookup(cast(table), index.0))
+    pub fn lookup(table: &[f32; 16], index: I32<S>) -> Self {
+        Self(S::lookup(table, index.0))
     }
 
-    /// Transposes the 4x4 matrix that each quarter of the four values makes.
+    /// Transposes the 4x4 matrix that each four lanes of the four values make.
     #[inline(always)]
     pub fn transpose_quarters([a, b, c, d]: [Self; 4]) -> [Self; 4] {
         let [a, b, c, d] = S::transpose_quarters([a.0, b.0, c.0, d.0]);
@@ -193,31 +224,22 @@ impl<S: Simd> F32<S> {
     /// Sorts each lane's four values into the first of all lanes, the second, and so on.
     #[inline(always)]
     pub fn from_quads(of_lane: impl Fn(usize) -> [f32; 4]) -> [Self; 4] {
-        let mut quarters = [[[0.0; 4]; 4]; 4];
-        for lane in 0..LANES {
-            quarters[lane % 4][lane / 4] = of_lane(lane);
+        let mut rows = [Self::zeroed(); 4];
+        for (i, row) in rows.iter_mut().enumerate() {
+            row.0 = S::from_quarters(
+                #[inline(always)]
+                |quarter| of_lane(4 * quarter + i),
+            );
         }
-        Self::transpose_quarters(cast(quarters))
-    }
-
-    /// `table[index]` and the three values after it in each lane. The index is clamped to the table.
-    #[inline(always)]
-    pub fn gather_quads(table: &[f32], index: I32<S>) -> [Self; 4] {
-        let last = table.len().checked_sub(4).expect("a table of four values or more");
-        let index = index.max(0).min(last.min(i32::MAX as usize) as i32);
-        Self::from_quads(|lane| {
-            let first = index.lanes()[lane] as u32 as usize;
-            // SAFETY: four values from the clamped index on are inside the table.
-            unsafe { table.as_ptr().add(first).cast::<[f32; 4]>().read() }
-        })
+        Self::transpose_quarters(rows)
     }
 }
 
 impl<S: Simd> I32<S> {
-    /// 0 to 15.
+    /// 0, 1, 2 and so on.
     #[inline(always)]
     pub fn lane_numbers() -> Self {
-        Self::new([0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15])
+        Self::load(&[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15])
     }
 
     #[inline(always)]
@@ -256,23 +278,13 @@ impl<S: Simd> I32<S> {
         cast(self)
     }
 
-    /// `table[index % 16]` in each lane.
+    /// Appends the lanes whose bits are set.
     #[inline(always)]
-    pub fn lookup(table: [i32; LANES], index: Self) -> Self {
-        F32::lookup(cast(table), index).to_bits()
-    }
-
-    /// `table[index]` and `table[index + 1]` in each lane. The index is clamped to the table.
-    #[inline(always)]
-    pub fn gather_pairs(table: &[u32], index: Self) -> [Self; 2] {
-        let [first, second] = S::gather_pairs(table, index.0);
-        [Self(first), Self(second)]
-    }
-
-    /// Moves the lanes whose bits are set to the front. The others are arbitrary.
-    #[inline(always)]
-    pub fn compress(self, lanes: u16) -> Self {
-        Self(S::compress(self.0, lanes))
+    pub fn append_to(self, list: &mut Vec<i32>, lanes: u16) {
+        let length = list.len();
+        list.extend_from_slice(self.lanes());
+        S::compress(self.0, lanes, &mut list[length..]);
+        list.truncate(length + lanes.count_ones() as usize);
     }
 }
 
@@ -306,17 +318,23 @@ impl<S: Simd> Mask<S> {
 
     #[inline(always)]
     pub fn any(self) -> bool {
-        self.bits() != 0
+        S::any(self.0)
     }
 
     #[inline(always)]
     pub fn all(self) -> bool {
-        self.bits() == u16::MAX
+        S::all(self.0)
     }
 
     #[inline(always)]
     pub fn select(self, yes: impl Into<F32<S>>, no: impl Into<F32<S>>) -> F32<S> {
         F32(S::select(self.0, yes.into().0, no.into().0))
+    }
+
+    /// The value where the mask is set, and 0 elsewhere.
+    #[inline(always)]
+    pub fn keep(self, value: impl Into<F32<S>>) -> F32<S> {
+        F32(S::keep(self.0, value.into().0))
     }
 
     #[inline(always)]
@@ -331,14 +349,4 @@ impl<S: Simd> Not for Mask<S> {
     fn not(self) -> Self {
         Self(S::mask_not(self.0))
     }
-}
-
-/// The lanes whose bit is set, lowest first.
-#[inline(always)]
-pub(crate) fn set_bits(mut bits: u16) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let lane = (bits != 0).then(|| bits.trailing_zeros() as usize % LANES);
-        bits &= bits.wrapping_sub(1);
-        lane
-    })
 }

@@ -2,7 +2,8 @@
 //!
 //! The coefficients are minimax fits of the relative error, which each function states.
 
-use super::{F32, I32, Simd};
+use super::backend::Simd;
+use super::lanes::{F32, I32};
 
 const MANTISSA_BITS: u32 = 23;
 const MANTISSA: i32 = (1 << MANTISSA_BITS) - 1;
@@ -49,23 +50,12 @@ impl<S: Simd> F32<S> {
         (self.log2() * exponent).exp2()
     }
 
-    /// `self ^ exponent` by repeated squaring, for an exponent from 1 to 2^15.
+    /// `self ^ exponent` by repeated squaring, for an exponent of 1 or more.
     #[inline(always)]
     pub fn powi(self, exponent: u32) -> Self {
         let mut power = self;
-        if !exponent.is_power_of_two() {
-            for bit in (0..exponent.ilog2()).rev() {
-                power = if exponent >> bit & 1 == 1 { power * power * self } else { power * power };
-            }
-            return power;
-        }
-        // Unrolled, since a loop's own instructions would outnumber the squarings.
-        for squarings in [8, 4, 2, 1] {
-            if exponent.trailing_zeros() & squarings != 0 {
-                for _ in 0..squarings {
-                    power = power * power;
-                }
-            }
+        for bit in (0..exponent.ilog2()).rev() {
+            power = if exponent >> bit & 1 == 1 { power * power * self } else { power * power };
         }
         power
     }
@@ -94,7 +84,8 @@ impl<S: Simd> F32<S> {
             0.090_199_93,
             -0.011_024_198,
         ]);
-        let curved = root.mul_add(Self::lookup(BY_EXPONENT, bits >> MANTISSA_BITS), -0.055 * 255.0);
+        let curved =
+            root.mul_add(Self::lookup(&BY_EXPONENT, bits >> MANTISSA_BITS), -0.055 * 255.0);
         self.le(0.003_130_8).select(self * (12.92 * 255.0), curved)
     }
 }
@@ -109,7 +100,7 @@ pub(super) fn refine_rsqrt<S: Simd>(a: S::Float, estimate: S::Float) -> S::Float
 
 #[cfg(test)]
 mod tests {
-    use super::super::{Instantiate, SimdLevel};
+    use super::super::{Instantiate, Simd16, SimdLevel};
     use super::*;
 
     struct StatedErrorsHold;
@@ -117,7 +108,7 @@ mod tests {
     impl Instantiate for StatedErrorsHold {
         type Output = ();
 
-        fn with<S: Simd>(self) {
+        fn with<S: Simd16>(self) {
             for step in 1..=20_000 {
                 let x = step as f32 / 20_000.0;
                 let (lanes, exact) = (F32::<S>::splat(x), f64::from(x));

@@ -1,10 +1,11 @@
-//! Sixteen 3D vectors, with the operators of GLSL's `vec3`.
+//! A 3D vector in each lane, with the operators of GLSL's `vec3`.
 
 use std::ops::{Add, Mul, Sub};
 
 use glam::{Affine3A, Mat3A, Vec3};
 
-use super::{F32, LANES, Mask, Simd};
+use super::backend::{LANES, Simd};
+use super::lanes::{F32, Mask};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Vec3x<S: Simd> {
@@ -24,9 +25,10 @@ impl<S: Simd> Vec3x<S> {
         Self::new(v.x.into(), v.y.into(), v.z.into())
     }
 
+    /// The vectors from number `first` on, of sixteen that are laid out by coordinate.
     #[inline(always)]
-    pub fn from_arrays([x, y, z]: &[[f32; LANES]; 3]) -> Self {
-        Self::new(F32::new(*x), F32::new(*y), F32::new(*z))
+    pub fn load([x, y, z]: &[[f32; LANES]; 3], first: usize) -> Self {
+        Self::new(F32::load(&x[first..]), F32::load(&y[first..]), F32::load(&z[first..]))
     }
 
     #[inline(always)]
@@ -43,6 +45,14 @@ impl<S: Simd> Vec3x<S> {
     pub fn dot(self, other: impl Into<Self>) -> F32<S> {
         let other = other.into();
         self.x.mul_add(other.x, self.y.mul_add(other.y, self.z * other.z))
+    }
+
+    /// `max(cos, 0)²` of the angle between this unit vector and one of any length. It takes no root,
+    /// where normalising would.
+    #[inline(always)]
+    pub fn squared_cosine(self, other: Self) -> F32<S> {
+        let product = self.dot(other).max(0.0);
+        product * product / other.length_squared()
     }
 
     #[inline(always)]
@@ -67,6 +77,14 @@ impl<S: Simd> Vec3x<S> {
         Self::splat(x.into()) * self.x
             + Self::splat(y.into()) * self.y
             + Self::splat(z.into()) * self.z
+    }
+
+    /// [`Self::transform`] in half the operations.
+    #[inline(always)]
+    pub fn fused_transform(self, Affine3A { matrix3: m, translation }: &Affine3A) -> Self {
+        let with_z = Self::splat(m.z_axis.into()).mul_add(self.z, Vec3::from(*translation));
+        Self::splat(m.x_axis.into())
+            .mul_add(self.x, Self::splat(m.y_axis.into()).mul_add(self.y, with_z))
     }
 
     /// `self` where `keep` is set, and `other` elsewhere.
@@ -105,6 +123,12 @@ impl<S: Simd> Vec3x<S> {
     pub fn mul_add(self, factor: impl Into<Self>, addend: impl Into<Self>) -> Self {
         let (f, a) = (factor.into(), addend.into());
         Self::new(self.x.mul_add(f.x, a.x), self.y.mul_add(f.y, a.y), self.z.mul_add(f.z, a.z))
+    }
+
+    /// `self` where `share` is 0, and `other` where it is 1.
+    #[inline(always)]
+    pub fn mix(self, other: impl Into<Self>, share: F32<S>) -> Self {
+        (other.into() - self).mul_add(share, self)
     }
 
     #[inline(always)]

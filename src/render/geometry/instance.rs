@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::Lens;
 use crate::render::tile::{Rect, SUBPIXELS};
 use crate::scene::cluster::{Cluster, LocalBox};
-use crate::scene::{AlphaMode, Material, Mesh, Object, Part, Shading};
+use crate::scene::{AlphaMode, Material, Mesh, Object, Shading};
 
 /// Not tuned: preparing `crowd` takes about 250 ns an instance, so such a job outweighs handing it out.
 const INSTANCES_PER_JOB: usize = 128;
@@ -27,17 +27,32 @@ pub enum Solidity {
     Cut,
     /// Blended with what is behind it.
     Translucent,
+    /// Nothing but the shadow on it, which only a picture shows.
+    ShadowCatcher,
 }
 
+impl Purpose {
+    /// How something of this solidity is drawn, if at all.
+    pub fn treats(self, solidity: Solidity) -> Option<Solidity> {
+        match (self, solidity) {
+            (_, Solidity::Solid | Solidity::Cut) => Some(solidity),
+            (Self::Picture, _) => Some(Solidity::Translucent),
+            (_, Solidity::Translucent) => Some(Solidity::Cut),
+            (_, Solidity::ShadowCatcher) => None,
+        }
+    }
+}
+
+/// An object's index in the scene, and that of one of its parts.
+pub type PartId = (u32, u32);
+
 pub struct Instances<'a> {
-    pub purpose: Purpose,
     pub lens: Lens,
     /// In drawing order.
     pub list: Vec<Instance<'a>>,
     /// The number of clusters in all instances that are in view.
     pub cluster_count: usize,
-    /// Whether an instance in view has that solidity.
-    pub has_cut: bool,
+    /// Whether a picture has an instance in view to blend.
     pub has_translucent: bool,
 }
 
@@ -47,6 +62,8 @@ pub struct Instances<'a> {
 pub struct Instance<'a> {
     /// The object's index in the scene; `None` for the ground.
     pub object: Option<u32>,
+    /// The part's index in the object.
+    pub part: u32,
     pub mesh: &'a Mesh,
     pub material: &'a Material,
     /// The model that the object or its material asks for.
@@ -76,44 +93,45 @@ pub struct Footprint {
 }
 
 impl<'a> Instances<'a> {
-    pub fn new(
-        objects: &'a [Object],
-        ground: Option<&'a Object>,
-        lens: &Lens,
-        purpose: Purpose,
-    ) -> Self {
-        let numbered =
-            objects.iter().zip((0..).map(Some)).chain(ground.map(|ground| (ground, None)));
-        let drawn = numbered.filter(|(object, _)| object.shadows || purpose != Purpose::Shadow);
-        let parts: Vec<_> = drawn
-            .flat_map(|(object, number)| {
-                object.parts.iter().map(move |part| (number, object, part))
-            })
-            .collect();
+    /// What a camera sees.
+    pub fn seen(objects: &'a [Object], ground: Option<&'a Object>, lens: &Lens) -> Self {
+        let numbered = objects.iter().zip((0..).map(Some)).chain(ground.map(|it| (it, None)));
+        Self::new(numbered.flat_map(parts_of).collect(), lens, true)
+    }
+
+    /// What a light sees. A wall keeps the light out whichever way it faces.
+    pub fn casting(objects: &'a [Object], left_out: Option<PartId>, lens: &Lens) -> Self {
+        let numbered = objects.iter().zip((0..).map(Some)).filter(|(object, _)| object.shadows);
+        let is_kept = |&(number, index, _): &PartOf| number.map(|it| (it, index)) != left_out;
+        Self::new(numbered.flat_map(parts_of).filter(is_kept).collect(), lens, false)
+    }
+
+    fn new(parts: Vec<PartOf<'a>>, lens: &Lens, may_cull: bool) -> Self {
         let parts = parts.into_par_iter().with_min_len(INSTANCES_PER_JOB);
-        let mut list: Vec<Instance> = parts
-            .map(|(number, object, part)| Instance::new(number, object, part, lens, purpose))
-            .collect();
+        let mut list: Vec<_> = parts.map(|part| Instance::new(part, lens, may_cull)).collect();
         let mut cluster_count = 0;
         for instance in &mut list {
             instance.clusters = cluster_count..cluster_count + instance.clusters.len();
             cluster_count = instance.clusters.end;
         }
-        let has =
-            |solidity| list.iter().any(|it| it.solidity == solidity && !it.clusters.is_empty());
-        let (has_cut, has_translucent) = (has(Solidity::Cut), has(Solidity::Translucent));
-        Self { purpose, lens: *lens, list, cluster_count, has_cut, has_translucent }
+        let has_translucent = list.iter().any(|it| {
+            Purpose::Picture.treats(it.solidity) == Some(Solidity::Translucent)
+                && !it.clusters.is_empty()
+        });
+        Self { lens: *lens, list, cluster_count, has_translucent }
     }
 }
 
+/// An object's number, if it has one, and the index of one of its parts.
+type PartOf<'a> = (Option<u32>, u32, &'a Object);
+
+fn parts_of((object, number): (&Object, Option<u32>)) -> impl Iterator<Item = PartOf<'_>> {
+    (0..object.parts.len() as u32).map(move |index| (number, index, object))
+}
+
 impl<'a> Instance<'a> {
-    fn new(
-        number: Option<u32>,
-        object: &'a Object,
-        part: &'a Part,
-        lens: &Lens,
-        purpose: Purpose,
-    ) -> Self {
+    fn new((number, index, object): PartOf<'a>, lens: &Lens, may_cull: bool) -> Self {
+        let part = &object.parts[index as usize];
         let to_view = lens.world_to_view * (object.transform * part.transform);
         let to_lens = DAffine3::from_scale(lens.view_to_lens) * to_view;
 
@@ -132,18 +150,18 @@ impl<'a> Instance<'a> {
 
         let material = object.material_of(part);
         let solidity = match material.alpha_mode_on(&part.mesh) {
-            _ if number.is_none() => Solidity::Translucent,
+            _ if number.is_none() => Solidity::ShadowCatcher,
             AlphaMode::Opaque => Solidity::Solid,
-            AlphaMode::Blend if purpose == Purpose::Picture => Solidity::Translucent,
-            AlphaMode::Blend | AlphaMode::Cutout { .. } => Solidity::Cut,
+            AlphaMode::Blend => Solidity::Translucent,
+            AlphaMode::Cutout { .. } => Solidity::Cut,
         };
         let mut instance = Self {
             object: number,
+            part: index,
             solidity,
             has_shadows: object.shadows,
             to_view,
-            // A wall keeps the light out whichever way it faces.
-            culls_back_faces: !material.double_sided && purpose != Purpose::Shadow,
+            culls_back_faces: !material.double_sided && may_cull,
             mesh: &part.mesh,
             material,
             shading: object.shading.or(material.shading),

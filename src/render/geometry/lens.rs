@@ -29,7 +29,6 @@ pub struct ScreenVertex {
 pub struct Lens {
     /// The picture's size in pixels.
     pub size: IVec2,
-    pub samples: usize,
     pub is_perspective: bool,
     pub world_to_view: DAffine3,
     /// The length of a view-space unit in the world.
@@ -51,7 +50,6 @@ impl Lens {
         let least_near = if is_perspective { 1e-18 } else { f32::MIN };
         Self {
             size,
-            samples: image.samples as usize,
             is_perspective,
             world_to_view: DAffine3::from_scale(DVec3::splat(1.0 / unit)) * view.world_to_view(),
             unit,

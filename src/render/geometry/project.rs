@@ -9,12 +9,12 @@ use super::lens::GUARD_BAND;
 use super::{Instance, Lens, ScreenVertex};
 use crate::render::tile::{Rect, SUBPIXEL_BITS, Tile, sample_margin};
 use crate::scene::cluster::Packet;
-use crate::simd::{F32, I32, LANES, Mask, Simd, Vec3x};
+use crate::simd::{F32, I32, LANES, Mask, Simd16, Vec3x};
 
 /// A triangle is small if it is under this many subpixels each way.
 const SMALL: i32 = 1 << 14;
 
-pub struct ProjectedPacket<S: Simd> {
+pub struct ProjectedPacket<S: Simd16> {
     pub corners: [Corner<S>; 3],
     /// The first and last pixel of the tile that each small triangle may cover, in x and in y.
     pub columns: [I32<S>; 2],
@@ -30,15 +30,21 @@ pub struct ProjectedPacket<S: Simd> {
 
 /// A [`ScreenVertex`] in each lane.
 #[derive(Clone, Copy)]
-pub struct Corner<S: Simd> {
+pub struct Corner<S: Simd16> {
     pub x: I32<S>,
     pub y: I32<S>,
     pub nearness: F32<S>,
 }
 
-impl<S: Simd> ProjectedPacket<S> {
+impl<S: Simd16> ProjectedPacket<S> {
     #[inline(always)]
-    pub fn new(packet: &Packet, instance: &Instance, lens: &Lens, tile: Tile) -> Self {
+    pub fn new(
+        packet: &Packet,
+        instance: &Instance,
+        lens: &Lens,
+        tile: Tile,
+        samples: usize,
+    ) -> Self {
         let origin = lens.corner_of(tile);
         let (a, a_valid) =
             Corner::<S>::project(&packet.corners[0], &instance.to_lens_f32, lens, origin);
@@ -47,7 +53,7 @@ impl<S: Simd> ProjectedPacket<S> {
         let (c, c_valid) =
             Corner::<S>::project(&packet.corners[2], &instance.to_lens_f32, lens, origin);
 
-        let margin = sample_margin(lens.samples);
+        let margin = sample_margin(samples);
         let (columns, width) = pixels_between([a.x, b.x, c.x], margin, tile.size.x);
         let (rows, height) = pixels_between([a.y, b.y, c.y], margin, tile.size.y);
         let mut is_dropped = columns[0].gt(columns[1]) | rows[0].gt(rows[1]);
@@ -90,7 +96,7 @@ impl<S: Simd> ProjectedPacket<S> {
     }
 }
 
-impl<S: Simd> Corner<S> {
+impl<S: Simd16> Corner<S> {
     #[inline(always)]
     fn project(
         points: &[[f32; LANES]; 3],
@@ -98,7 +104,7 @@ impl<S: Simd> Corner<S> {
         lens: &Lens,
         origin: IVec2,
     ) -> (Self, u16) {
-        let Vec3x { mut x, mut y, z: depth } = Vec3x::<S>::from_arrays(points).transform(to_lens);
+        let Vec3x { mut x, mut y, z: depth } = Vec3x::<S>::load(points, 0).transform(to_lens);
         let mut nearness = depth * -1.0;
         if lens.is_perspective {
             nearness = F32::splat(1.0) / depth;
@@ -133,7 +139,7 @@ impl<S: Simd> Corner<S> {
 /// Along one axis: the first and last of `count` pixels that have a sample between the corners,
 /// and the distance between the corners.
 #[inline(always)]
-fn pixels_between<S: Simd>(
+fn pixels_between<S: Simd16>(
     [a, b, c]: [I32<S>; 3],
     margin: i32,
     count: i32,

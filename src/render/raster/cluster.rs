@@ -5,11 +5,11 @@ use glam::IVec2;
 use super::edges::Triangle;
 use super::fill::Outcome;
 use super::small::SmallTriangles;
-use super::{DrawnPacket, Job, Sieve, Visibility, triangle_id};
+use super::visibility::{Backdrop, DrawnPacket, Job, Sieve, Visibility, triangle_id};
 use crate::render::geometry::{Instance, ProjectedPacket, VisibleCluster, clip};
 use crate::render::tile::{Rect, SUBPIXEL_BITS, with_samples};
 use crate::scene::cluster::{PACKET_SIZE, Packet};
-use crate::simd::{F32, Simd, prefetch, set_bits, vectorized};
+use crate::simd::{F32, Simd16, prefetch, set_bits, vectorized};
 
 /// An [`Outcome`] for each triangle of a cluster, in one bit.
 #[derive(Clone, Copy, Default)]
@@ -26,7 +26,7 @@ impl Outcomes {
     }
 }
 
-impl<S: Simd> Visibility<S> {
+impl<S: Simd16> Visibility<S> {
     /// Draws those triangles of the cluster whose bits are set in `wanted`.
     pub(super) fn draw_cluster(
         &mut self,
@@ -61,7 +61,7 @@ impl<S: Simd> Visibility<S> {
         for (i, index) in packets.enumerate() {
             let (packet, first) = (mesh.packet(index), i * PACKET_SIZE);
             let projected =
-                ProjectedPacket::<S>::new(packet, instance, &job.instances.lens, job.tile);
+                ProjectedPacket::<S>::new(packet, instance, &job.instances.lens, job.tile, SAMPLES);
             let small = projected.small & (wanted >> first) as u16;
             let large = projected.large & (wanted >> first) as u16;
             if small | large == 0 {
@@ -73,13 +73,14 @@ impl<S: Simd> Visibility<S> {
                 instance: cluster.instance,
                 packet: index as u32,
                 triangles: packet.triangles,
+                on_tile: small | large,
                 large,
                 won: 0,
             });
             if small != 0 {
                 let triangles = SmallTriangles::<S, SAMPLES>::new(&projected, instance);
                 let mut rest = small & triangles.drawable;
-                if matches!(sieve, Sieve::None) {
+                if sieve.passes_all() {
                     let tiny = rest & triangles.tiny;
                     outcomes.won |= u64::from(self.fill_tiny(&triangles, tiny, drawn)) << first;
                     rest &= !tiny;
@@ -103,13 +104,7 @@ impl<S: Simd> Visibility<S> {
 
             match (outcomes.won >> first) as u16 {
                 0 => self.packets.truncate(drawn),
-                won => {
-                    self.packets[drawn].won = won;
-                    // Shading will look up their vertices, all over the mesh's arrays.
-                    let triangles = &instance.mesh.data().triangles;
-                    set_bits(won)
-                        .for_each(|lane| prefetch(&triangles[packet.triangles[lane] as usize]));
-                }
+                won => self.packets[drawn].won = won,
             }
         }
         outcomes
@@ -120,6 +115,8 @@ impl<S: Simd> Visibility<S> {
     fn hides<const SAMPLES: usize>(&self, pixels: Rect, nearness: f32) -> bool {
         if nearness < self.farthest {
             return true;
+        } else if self.unwritten.is_some() {
+            return false;
         }
         let (by_block, _) = self.nearness.as_chunks::<SAMPLES>();
         let blocks = pixels.blocks();
@@ -165,11 +162,13 @@ impl<S: Simd> Visibility<S> {
                 let nearness = triangle.nearness_on_tile();
                 if *nearness.end() < self.farthest || triangle.misses_tile() {
                     continue;
-                } else if matches!(sieve, Sieve::None) && triangle.covers_tile() {
+                } else if sieve.passes_all() && triangle.covers_tile() {
                     self.farthest = self.farthest.max(*nearness.start());
                     let lens = &job.instances.lens;
                     if is_first && !outcome.has_won && *nearness.start() > lens.nearness(lens.far) {
-                        self.flood(&triangle, id);
+                        let (slope, mut nearness) = (triangle.slope, [0.0; 8]);
+                        nearness[..SAMPLES].copy_from_slice(&triangle.nearness);
+                        self.unwritten = Some(Backdrop { id, slope, nearness });
                         return Outcome { has_won: true, ..outcome };
                     }
                 }
@@ -183,7 +182,7 @@ impl<S: Simd> Visibility<S> {
 }
 
 /// One of [`ProjectedPacket::large`].
-struct Large<'a, S: Simd> {
+struct Large<'a, S: Simd16> {
     packet: &'a Packet,
     projected: &'a ProjectedPacket<S>,
     instance: &'a Instance<'a>,

@@ -1,9 +1,9 @@
 //! The inner loop: tests a triangle's edges and depth on a block of pixels at a time.
 
 use super::edges::{CENTRE, Edge, Triangle};
-use super::{DrawnPacket, LANE_BITS, NOTHING, Sieve, Visibility, wins_tie};
-use crate::render::tile::{BLOCK_SIDE, Rect, block_index, pixels_of_block};
-use crate::simd::{F32, I32, LANES, Mask, Simd, set_bits, vectorized};
+use super::visibility::{Candidate, DrawnPacket, LANE_BITS, NOTHING, Sieve, Visibility, wins_tie};
+use crate::render::tile::{BLOCK_SIDE, BLOCKS_IN_TILE, Rect, block_index, pixels_of_block};
+use crate::simd::{F32, I32, LANES, Mask, Simd16, set_bits, vectorized};
 
 /// Rows of up to this many blocks are walked whole, without first looking for their covered part.
 /// On the `still` benchmarks, anything from 1 to 6 measures alike.
@@ -17,7 +17,7 @@ pub(super) struct Outcome {
     pub has_contended: bool,
 }
 
-impl<S: Simd> Visibility<S> {
+impl<S: Simd16> Visibility<S> {
     /// Gives `id` to each sample that the triangle wins. It lies within `pixels`.
     #[inline(always)]
     pub(super) fn fill<const SAMPLES: usize>(
@@ -27,42 +27,52 @@ impl<S: Simd> Visibility<S> {
         id: i32,
         sieve: &mut Sieve<S>,
     ) -> Outcome {
-        // Compiled twice, so that the usual case tests for no sieve.
+        let blocks = pixels.blocks();
+        self.write_out();
+        // The usual modes are compiled apart, with no question left to ask for each block.
         match sieve {
-            Sieve::None => {
-                vectorized!(S, self.pen(triangle, id, &mut Sieve::None).fill(pixels.blocks()))
+            Sieve::DepthOnly if SAMPLES == 1 => {
+                vectorized!(S, self.pen(triangle, id, Mode::DepthOnly).fill(blocks))
             }
-            _ => vectorized!(S, self.pen(triangle, id, sieve).fill(pixels.blocks())),
+            Sieve::None | Sieve::DepthOnly => {
+                vectorized!(S, self.pen(triangle, id, Mode::Plain).fill(blocks))
+            }
+            Sieve::Behind(ceiling) => {
+                self.fill_in_mode(triangle, blocks, id, Mode::Behind(ceiling))
+            }
+            // Twice, so that the alpha test is given all its blocks at once.
+            Sieve::Alpha(test) => {
+                self.candidates.clear();
+                self.fill_in_mode(triangle, blocks, id, Mode::Probe);
+                if self.candidates.is_empty() {
+                    return Outcome::default();
+                }
+                let packet = &self.packets[(id >> LANE_BITS) as usize];
+                test((packet, id as usize % LANES), &mut self.candidates);
+                let mut pixels = [0; BLOCKS_IN_TILE];
+                self.candidates.iter().for_each(|it| pixels[usize::from(it.block)] = it.pixels);
+                self.fill_in_mode(triangle, blocks, id, Mode::Within(&pixels))
+            }
         }
     }
 
-    /// Gives `id` to every sample, for a triangle that is known to win them all.
-    pub(super) fn flood<const SAMPLES: usize>(&mut self, triangle: &Triangle<SAMPLES>, id: i32) {
-        let Triangle { slope, nearness, .. } = *triangle;
-        let (blocks, _) = self.nearness.as_chunks_mut::<SAMPLES>();
-        vectorized!(S, {
-            let (lane_x, lane_y) = pixels_of_block::<S>();
-            for (row, blocks) in (0..).zip(blocks.as_chunks_mut::<LANES>().0) {
-                let row_rise = (lane_y + (row * BLOCK_SIDE - CENTRE)).to_float() * slope.y;
-                for (column, block) in (0..).zip(blocks) {
-                    let rise =
-                        (lane_x + (column * BLOCK_SIDE - CENTRE)).to_float() * slope.x + row_rise;
-                    for sample in 0..SAMPLES {
-                        block[sample] = rise + nearness[sample];
-                    }
-                }
-            }
-            self.ids.fill(I32::splat(id));
-        });
+    fn fill_in_mode<const SAMPLES: usize>(
+        &mut self,
+        triangle: &Triangle<SAMPLES>,
+        blocks: Rect,
+        id: i32,
+        mode: Mode<S>,
+    ) -> Outcome {
+        vectorized!(S, self.pen(triangle, id, mode).fill(blocks))
     }
 
     #[inline(always)]
-    fn pen<'a, 'b, 'c, const SAMPLES: usize>(
+    fn pen<'a, const SAMPLES: usize>(
         &'a mut self,
         triangle: &Triangle<SAMPLES>,
         id: i32,
-        sieve: &'a mut Sieve<'b, 'c, S>,
-    ) -> Pen<'a, 'b, 'c, S, SAMPLES> {
+        mode: Mode<'a, S>,
+    ) -> Pen<'a, S, SAMPLES> {
         let (nearness, ids) = (self.nearness.as_chunks_mut().0, self.ids.as_chunks_mut().0);
         let none = Mask::from_bits(0);
         Pen {
@@ -71,26 +81,40 @@ impl<S: Simd> Visibility<S> {
             nearness,
             ids,
             packets: &self.packets,
-            sieve,
+            candidates: &mut self.candidates,
+            mode,
             won: none,
             contended: none,
         }
     }
 }
 
+/// What is done with the samples that a triangle covers.
+#[derive(Clone, Copy)]
+enum Mode<'a, S: Simd16> {
+    Plain,
+    DepthOnly,
+    Behind(&'a [F32<S>]),
+    /// Nothing but to list the blocks in which it would win one.
+    Probe,
+    /// Only the pixels whose bits are set count.
+    Within(&'a [u16; BLOCKS_IN_TILE]),
+}
+
 /// One triangle being drawn.
-struct Pen<'a, 'b, 'c, S: Simd, const SAMPLES: usize> {
+struct Pen<'a, S: Simd16, const SAMPLES: usize> {
     triangle: Triangle<SAMPLES>,
     id: i32,
     nearness: &'a mut [[F32<S>; SAMPLES]],
     ids: &'a mut [[I32<S>; SAMPLES]],
     packets: &'a [DrawnPacket],
-    sieve: &'a mut Sieve<'b, 'c, S>,
+    candidates: &'a mut Vec<Candidate>,
+    mode: Mode<'a, S>,
     won: Mask<S>,
     contended: Mask<S>,
 }
 
-impl<S: Simd, const SAMPLES: usize> Pen<'_, '_, '_, S, SAMPLES> {
+impl<S: Simd16, const SAMPLES: usize> Pen<'_, S, SAMPLES> {
     #[inline(always)]
     fn fill(mut self, blocks: Rect) -> Outcome {
         let (lane_x, lane_y) = pixels_of_block::<S>();
@@ -112,7 +136,9 @@ impl<S: Simd, const SAMPLES: usize> Pen<'_, '_, '_, S, SAMPLES> {
                 let rise = (lane_x + x).to_float() * self.triangle.slope.x + row_rise;
                 let block = block_index(column as i32, row);
                 // Within a large triangle, whole stretches of blocks are hidden or not.
-                if matches!(self.sieve, Sieve::Behind(_)) || !self.is_hidden(block, rise) {
+                if matches!(self.mode, Mode::Behind(_) | Mode::DepthOnly)
+                    || !self.is_hidden(block, rise)
+                {
                     self.test(block, rise, [Mask::from_bits(u16::MAX); SAMPLES]);
                 }
             }
@@ -163,10 +189,14 @@ impl<S: Simd, const SAMPLES: usize> Pen<'_, '_, '_, S, SAMPLES> {
     #[inline(always)]
     fn test(&mut self, block: usize, rise: F32<S>, covered: [Mask<S>; SAMPLES]) {
         let (stored, ids) = (&mut self.nearness[block], &mut self.ids[block]);
-        let mut stencil = None;
         for (sample, mut wins) in covered.into_iter().enumerate() {
             let nearness = rise + self.triangle.nearness[sample];
-            if let Sieve::Behind(ceiling) = self.sieve {
+            if let Mode::DepthOnly = self.mode {
+                stored[sample] = wins.select(nearness, f32::NEG_INFINITY).max(stored[sample]);
+                self.won = Mask::from_bits(u16::MAX);
+                continue;
+            }
+            if let Mode::Behind(ceiling) = self.mode {
                 wins = wins & nearness.lt(ceiling[block * SAMPLES + sample]);
                 self.contended = self.contended | wins;
                 // Glass that rests on a solid would win or lose by rounding, in ragged patches.
@@ -174,15 +204,15 @@ impl<S: Simd, const SAMPLES: usize> Pen<'_, '_, '_, S, SAMPLES> {
                 wins = wins & (is_clear | ids[sample].gt(NOTHING));
             }
             wins = wins & nearness.ge(stored[sample]);
-            if let Sieve::Stencil(solid_pixels) = self.sieve
-                && wins.any()
-            {
-                let (packet, lane) =
-                    (&self.packets[(self.id >> LANE_BITS) as usize], self.id as usize % LANES);
-                wins = wins
-                    & Mask::from_bits(
-                        *stencil.get_or_insert_with(|| solid_pixels(packet, lane, block)),
-                    );
+            match self.mode {
+                Mode::Probe if wins.any() => {
+                    return self
+                        .candidates
+                        .push(Candidate { block: block as u8, pixels: u16::MAX });
+                }
+                Mode::Probe => continue,
+                Mode::Within(pixels) => wins = wins & Mask::from_bits(pixels[block]),
+                _ => {}
             }
             let ties = wins & nearness.le(stored[sample]);
             if ties.any() {
@@ -210,7 +240,7 @@ impl<const SAMPLES: usize> Edge<SAMPLES> {
 
     /// The same, in lanes.
     #[inline(always)]
-    fn offset<S: Simd>(&self, x: I32<S>, y: I32<S>) -> I32<S> {
+    fn offset<S: Simd16>(&self, x: I32<S>, y: I32<S>) -> I32<S> {
         x * self.step.x + y * self.step.y
     }
 
@@ -228,7 +258,7 @@ impl<const SAMPLES: usize> Edge<SAMPLES> {
 
 /// Inlined although it is rare, since a call would push every constant of the loop out of its register.
 #[inline(always)]
-fn lost_ties(ties: u16, id: i32, others: &[i32; LANES], packets: &[DrawnPacket]) -> u16 {
+fn lost_ties(ties: u16, id: i32, others: &[i32], packets: &[DrawnPacket]) -> u16 {
     std::hint::cold_path();
     let mut lost = 0;
     for lane in set_bits(ties) {

@@ -3,11 +3,11 @@
 //! Each layer is a visibility buffer of the nearest translucent triangles behind the layer before.
 //! So layers are shaded like the solid one, and need the same memory however many there are.
 
-use super::{Job, NOTHING, Sieve, Visibility};
-use crate::render::geometry::{Solidity, VisibleCluster};
-use crate::simd::{F32, Simd, vectorized};
+use super::visibility::{Job, NOTHING, Sieve, Visibility};
+use crate::render::geometry::{Purpose, Solidity, VisibleCluster};
+use crate::simd::{F32, Simd16, vectorized};
 
-pub struct Peeler<S: Simd> {
+pub struct Peeler<S: Simd16> {
     pub layer: Visibility<S>,
     /// The next layer lies behind this nearness. Minus infinity where a sample needs no more.
     ceiling: Vec<F32<S>>,
@@ -15,13 +15,13 @@ pub struct Peeler<S: Simd> {
     left: Vec<u64>,
 }
 
-impl<S: Simd> Peeler<S> {
+impl<S: Simd16> Peeler<S> {
     pub fn new() -> Self {
         Self { layer: Visibility::new(), ceiling: Vec::new(), left: Vec::new() }
     }
 
     /// Starts on a tile whose solid layer has been drawn, and tells if there is anything to peel.
-    pub fn start(&mut self, job: &Job, solid: &Visibility<S>) -> bool {
+    pub fn start(&mut self, job: &Job, solid: &mut Visibility<S>) -> bool {
         self.left.clear();
         if job.instances.has_translucent {
             self.left.extend(translucent_clusters(job).map(|_| u64::MAX));
@@ -29,6 +29,7 @@ impl<S: Simd> Peeler<S> {
         if self.left.is_empty() {
             return false;
         }
+        solid.write_out();
         self.ceiling.clear();
         self.ceiling.resize(solid.nearness.len(), F32::splat(f32::INFINITY));
         true
@@ -36,7 +37,8 @@ impl<S: Simd> Peeler<S> {
 
     /// Draws the next layer, and counts the triangles that nothing has drawn before.
     pub fn peel(&mut self, job: &Job, solid: &Visibility<S>) -> u64 {
-        self.layer.clear_ids(solid.samples);
+        self.layer.clear(solid.samples, 0.0);
+        self.layer.write_out();
         self.layer.nearness.copy_from_slice(&solid.nearness);
 
         let mut count = 0;
@@ -66,5 +68,7 @@ impl<S: Simd> Peeler<S> {
 }
 
 fn translucent_clusters<'a>(job: &Job<'a>) -> impl Iterator<Item = &'a VisibleCluster> {
-    job.bins.clusters_in(job.tile).filter(|cluster| cluster.solidity == Solidity::Translucent)
+    job.bins
+        .clusters_in(job.tile)
+        .filter(|cluster| Purpose::Picture.treats(cluster.solidity) == Some(Solidity::Translucent))
 }

@@ -9,10 +9,10 @@ use std::hint::select_unpredictable;
 use glam::{IVec2, Vec2};
 
 use super::edges::{CENTRE, Edge, Triangle};
-use super::{Visibility, triangle_id, wins_tie};
+use super::visibility::{Visibility, triangle_id, wins_tie};
 use crate::render::geometry::{Corner, Instance, ProjectedPacket};
 use crate::render::tile::{BLOCK_SIDE, BLOCKS_ACROSS, SUBPIXEL_BITS, SUBPIXELS, sample_positions};
-use crate::simd::{F32, I32, LANES, Mask, Simd, set_bits};
+use crate::simd::{F32, I32, LANES, Mask, Simd16, set_bits};
 
 /// Triangles of up to this many pixels each way are filled a pixel at a time. Of 1 to 6, these are
 /// the fastest on the `crowd` benchmark: by a tenth at one sample, and within the noise at more.
@@ -21,7 +21,7 @@ const fn tiny_side(samples: usize) -> i32 {
 }
 
 /// A [`Triangle`] in each lane.
-pub struct SmallTriangles<S: Simd, const SAMPLES: usize> {
+pub struct SmallTriangles<S: Simd16, const SAMPLES: usize> {
     steps: [[I32<S>; 2]; 3],
     values: [[I32<S>; SAMPLES]; 3],
     slope: [F32<S>; 2],
@@ -33,7 +33,7 @@ pub struct SmallTriangles<S: Simd, const SAMPLES: usize> {
     pub tiny: u16,
 }
 
-impl<S: Simd, const SAMPLES: usize> SmallTriangles<S, SAMPLES> {
+impl<S: Simd16, const SAMPLES: usize> SmallTriangles<S, SAMPLES> {
     #[inline(always)]
     pub fn new(projected: &ProjectedPacket<S>, instance: &Instance) -> Self {
         let ProjectedPacket { corners: [a, b, c], columns, rows, .. } = *projected;
@@ -105,11 +105,11 @@ impl<S: Simd, const SAMPLES: usize> SmallTriangles<S, SAMPLES> {
 }
 
 #[inline(always)]
-fn rotate_if<S: Simd>(mask: Mask<S>, [a, b, c]: [Corner<S>; 3]) -> [Corner<S>; 3] {
+fn rotate_if<S: Simd16>(mask: Mask<S>, [a, b, c]: [Corner<S>; 3]) -> [Corner<S>; 3] {
     [Corner::select(mask, b, a), Corner::select(mask, c, b), Corner::select(mask, a, c)]
 }
 
-impl<S: Simd> Visibility<S> {
+impl<S: Simd16> Visibility<S> {
     /// Walks all the given lanes' bounding boxes in step, and returns the lanes that won a sample.
     #[inline(always)]
     pub(super) fn fill_tiny<const SAMPLES: usize>(
@@ -119,6 +119,7 @@ impl<S: Simd> Visibility<S> {
         packet: usize,
     ) -> u16 {
         let SmallTriangles { steps: [a, b, c], slope, columns, rows, .. } = triangles;
+        self.write_out();
         let stored: &mut [f32] = bytemuck::cast_slice_mut(&mut self.nearness);
         let ids: &mut [i32] = bytemuck::cast_slice_mut(&mut self.ids);
         let (side_bits, within) = (BLOCK_SIDE.ilog2(), BLOCK_SIDE - 1);

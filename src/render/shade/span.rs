@@ -1,14 +1,14 @@
 //! The unit of shading.
 
 use crate::render::tile::{BLOCK_SIDE, BLOCKS_ACROSS, TILE_SIDE, block_index, pixels_of_block};
-use crate::simd::{F32, I32, Simd};
+use crate::simd::{F32, I32, LANES, Simd16};
 
 const SIDE_BITS: u32 = TILE_SIDE.ilog2();
 const FIRST_SAMPLE_BIT: u32 = 2 * SIDE_BITS;
 
-/// Sixteen fragments of one paint, from any triangles.
+/// Sixteen fragments of one material, from any triangles.
 #[derive(Clone, Copy)]
-pub struct Span<S: Simd> {
+pub struct Span<S: Simd16> {
     /// From the lowest bit up: x and y on the tile, then a bit for each sample covered. The
     /// sample bits are set only in tiles with translucent layers, which alone need them.
     pub places: I32<S>,
@@ -22,7 +22,7 @@ pub struct Span<S: Simd> {
     pub is_uniform: bool,
 }
 
-impl<S: Simd> Span<S> {
+impl<S: Simd16> Span<S> {
     /// The pixels of a block, as yet with no coverage, all of the triangle whose planes come first.
     #[inline(always)]
     pub fn of_block(block: usize) -> Self {
@@ -62,5 +62,30 @@ impl<S: Simd> Span<S> {
             block_index(x / BLOCK_SIDE, y / BLOCK_SIDE),
             (y % BLOCK_SIDE * BLOCK_SIDE + x % BLOCK_SIDE) as usize,
         )
+    }
+}
+
+/// A block that one opaque triangle covers whole, as large triangles do: nothing has to be looked
+/// up for its lanes, and nothing averaged.
+#[derive(Clone, Copy)]
+pub struct WholeBlock {
+    pub block: u8,
+    /// The index of the triangle's first plane.
+    pub planes: u32,
+}
+
+/// The spans of a batch.
+#[derive(Clone, Copy)]
+pub enum Spans<'a, S: Simd16> {
+    Whole(&'a [WholeBlock]),
+    Partial(&'a [Span<S>]),
+}
+
+impl<S: Simd16> Spans<'_, S> {
+    pub fn fragment_count(self) -> usize {
+        match self {
+            Self::Whole(blocks) => blocks.len() * LANES,
+            Self::Partial(spans) => spans.len() * LANES,
+        }
     }
 }

@@ -2,11 +2,11 @@
 
 use glam::{DAffine3, DMat3, DVec2, DVec3};
 
-use super::Kernel;
 use super::extent::Extent;
-use crate::render::geometry::{Instance, Instances, Lens};
+use super::kernel::Kernel;
+use crate::render::geometry::{Instance, Instances, Lens, PartId};
 use crate::render::tile::SUBPIXELS;
-use crate::scene::{Light, LightKind};
+use crate::scene::{AlphaMode, Light, LightKind};
 
 /// A spot light up to this half-angle needs one map. A wider one gets a cube, like a point light.
 const WIDEST_SINGLE_MAP: f32 = 60.0;
@@ -40,14 +40,67 @@ struct Face {
 /// The faces that have something to show, each with its part of the plane.
 struct Regions(Vec<(Face, Extent)>);
 
-/// A lens for each map that the light needs, the finest first: none if it casts no shadow into
-/// the picture.
-pub fn fit(light: &Light, resolution: u32, kernel: Kernel, seen: &Instances) -> Vec<Lens> {
+/// The shadow maps that one light needs.
+pub struct Aim {
+    /// The finest first: none if the light casts no shadow into the picture.
+    pub lenses: Vec<Lens>,
+    pub kernel: Kernel,
+    /// What need not be drawn into them.
+    pub backdrop: Option<PartId>,
+}
+
+pub fn aim(light: &Light, seen: &Instances) -> Option<Aim> {
+    let settings = light.shadows?;
     let taking_part =
         seen.list.iter().filter(|i| i.has_shadows && !i.mesh.clusters().clusters.is_empty());
+    let has_dither =
+        taking_part.clone().any(|i| i.material.alpha_mode_on(i.mesh) == AlphaMode::Blend);
+    let kernel = Kernel::new(&settings, has_dither);
     let bodies: Vec<Body> = taking_part.map(|instance| Body::new(instance, &seen.lens)).collect();
+    let backdrop = backdrop(light, &bodies, &seen.lens);
+    Some(Aim {
+        lenses: fit(light, settings.resolution, kernel, bodies, &seen.lens),
+        kernel,
+        backdrop,
+    })
+}
+
+/// The largest flat thing, such as a floor, if all that is seen lies on its lit side. It then casts
+/// no shadow, and a map that is empty there tells at a glance that a point is lit.
+fn backdrop(light: &Light, bodies: &[Body], camera: &Lens) -> Option<PartId> {
+    // At a right angle to it and as long as it is large, or zero unless it is flat.
+    let normal = |Body { corners, .. }: &Body| {
+        let [x, y, z] = [1, 2, 4].map(|corner| corners[corner] - corners[0]);
+        let is_flat = [x, y, z].contains(&DVec3::ZERO);
+        if is_flat { x.cross(y) + y.cross(z) + z.cross(x) } else { DVec3::ZERO }
+    };
+    let casters = bodies.iter().filter(|body| body.casts);
+    let floor = casters.max_by(|a, b| normal(a).length().total_cmp(&normal(b).length()))?;
+    let to_light = match light.position() {
+        Some(position) => camera.world_to_view.transform_point3(position) - floor.corners[0],
+        None => -camera.world_to_view.transform_vector3(light.direction()?),
+    };
+    let away = (normal(floor) * -normal(floor).dot(to_light)).try_normalize()?;
+    let is_on_lit_side = |body: &Body| {
+        let (to_view, mesh) = (body.instance.to_view, body.instance.mesh.clusters());
+        // What rests on the floor may be a rounding error below it.
+        let leeway = 1e-6 * body.corners[0].distance(body.corners[7]);
+        let limit = away.dot(floor.corners[0] - to_view.translation) + leeway;
+        mesh.reach(to_view.matrix3.transpose() * away, limit) <= limit
+    };
+    let mut seen = bodies.iter().filter(|body| body.seen_corners.is_some());
+    seen.all(is_on_lit_side).then_some((floor.instance.object?, floor.instance.part))
+}
+
+fn fit(
+    light: &Light,
+    resolution: u32,
+    kernel: Kernel,
+    bodies: Vec<Body>,
+    camera: &Lens,
+) -> Vec<Lens> {
     let resolution = f64::from(resolution);
-    let mut whole = Regions::new(faces(light, &bodies, &seen.lens), &bodies);
+    let mut whole = Regions::new(faces(light, &bodies, camera), &bodies);
     if let [(face, region)] = whole.0[..]
         && face.is_perspective
         && whole.longest() / resolution < FINEST_SLOPE
@@ -64,7 +117,7 @@ pub fn fit(light: &Light, resolution: u32, kernel: Kernel, seen: &Instances) -> 
     let close_up =
         whole.close_up(bodies, smear).map(|(regions, side)| (regions, side / resolution));
     let lenses = close_up.into_iter().chain([(whole, texel)]).flat_map(|(regions, texel)| {
-        let lens = move |(face, region): (Face, _)| face.lens(region, texel, kernel, &seen.lens);
+        let lens = move |(face, region): (Face, _)| face.lens(region, texel, kernel, camera);
         regions.0.into_iter().map(lens)
     });
     lenses.collect()
@@ -229,7 +282,6 @@ impl Face {
         let zoom = f64::from(SUBPIXELS) / texel;
         Lens {
             size,
-            samples: 1,
             is_perspective: self.is_perspective,
             world_to_view: centring * self.from_camera * camera.world_to_view,
             unit: camera.unit,

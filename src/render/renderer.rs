@@ -1,0 +1,138 @@
+//! The way in.
+
+use std::fmt;
+
+use super::error::RenderError;
+use super::frame::Frame;
+use super::look::Look;
+use super::passes::{Buffer, Pass, Passes};
+use super::pipeline::{AnyPipeline, NewPipeline, Request};
+use super::stats::Stats;
+use crate::scene::Scene;
+use crate::simd::SimdLevel;
+
+/// Draws scenes. Keep one for many frames: it holds on to its working memory.
+///
+/// It runs in the caller's rayon pool, and gives the same bytes with any number of threads.
+pub struct Renderer {
+    simd: SimdLevel,
+    pipeline: Box<dyn AnyPipeline>,
+    stats: Stats,
+}
+
+impl Renderer {
+    /// A renderer on the processor's fastest instruction set, or on the one that the environment
+    /// variable `HALFWAY_SIMD` names (such as `baseline` or `avx2`) if the processor has it.
+    pub fn new() -> Self {
+        Self::at_level(SimdLevel::preferred())
+    }
+
+    /// A renderer on the given instruction set, or `None` if the processor lacks it.
+    pub fn with_simd(simd: SimdLevel) -> Option<Self> {
+        simd.is_available().then(|| Self::at_level(simd))
+    }
+
+    fn at_level(simd: SimdLevel) -> Self {
+        Self { simd, pipeline: simd.instantiate(NewPipeline), stats: Stats::default() }
+    }
+
+    /// The instruction set in use.
+    pub fn simd(&self) -> SimdLevel {
+        self.simd
+    }
+
+    /// What the last frame cost.
+    pub fn stats(&self) -> &Stats {
+        &self.stats
+    }
+
+    /// Draws the scene as it is into a new frame.
+    pub fn render(&mut self, scene: &Scene) -> Result<Frame, RenderError> {
+        let mut frame = Frame::default();
+        self.render_into(scene, &Look::default(), &mut frame)?;
+        Ok(frame)
+    }
+
+    /// Draws the scene with the given look, reusing the memory of `frame`.
+    pub fn render_into(
+        &mut self,
+        scene: &Scene,
+        look: &Look,
+        frame: &mut Frame,
+    ) -> Result<(), RenderError> {
+        self.run(scene, &[*look], std::slice::from_mut(frame), &mut Passes::default())
+    }
+
+    /// Draws one frame for each look, doing the geometry only once.
+    ///
+    /// `frames` is resized to match, and each is what [`Self::render_into`] gives for its look.
+    pub fn render_looks(
+        &mut self,
+        scene: &Scene,
+        looks: &[Look],
+        frames: &mut Vec<Frame>,
+    ) -> Result<(), RenderError> {
+        frames.resize_with(looks.len(), Frame::default);
+        self.run(scene, looks, frames, &mut Passes::default())
+    }
+
+    /// Draws the passes that are `wanted`, all in one run over the geometry.
+    pub fn render_passes(
+        &mut self,
+        scene: &Scene,
+        look: &Look,
+        wanted: &[Pass],
+    ) -> Result<Passes, RenderError> {
+        scene.validate()?;
+        let has = |pass| wanted.contains(&pass).then_some(&scene.image);
+        let mut color = has(Pass::Color).map(|_| Frame::default());
+        let mut passes = Passes {
+            color: None,
+            depth: has(Pass::Depth).map(Buffer::new).transpose()?,
+            normals: has(Pass::Normals).map(Buffer::new).transpose()?,
+            ids: has(Pass::Ids).map(Buffer::new).transpose()?,
+        };
+        self.run(scene, &[*look], color.as_mut_slice(), &mut passes)?;
+        Ok(Passes { color, ..passes })
+    }
+
+    /// [`Passes::depth`] alone.
+    pub fn render_depth(&mut self, scene: &Scene) -> Result<Buffer<f32>, RenderError> {
+        Ok(self.render_passes(scene, &Look::default(), &[Pass::Depth])?.depth.expect(WANTED))
+    }
+
+    /// [`Passes::ids`] alone.
+    pub fn render_ids(&mut self, scene: &Scene) -> Result<Buffer<u32>, RenderError> {
+        Ok(self.render_passes(scene, &Look::default(), &[Pass::Ids])?.ids.expect(WANTED))
+    }
+
+    /// [`Passes::normals`] alone, as the colours of [`Buffer::to_frame`].
+    pub fn render_normals(&mut self, scene: &Scene, look: &Look) -> Result<Frame, RenderError> {
+        self.render_passes(scene, look, &[Pass::Normals])?.normals.expect(WANTED).to_frame()
+    }
+
+    fn run(
+        &mut self,
+        scene: &Scene,
+        looks: &[Look],
+        frames: &mut [Frame],
+        passes: &mut Passes,
+    ) -> Result<(), RenderError> {
+        self.stats = self.pipeline.render(scene, Request { looks, frames, passes })?;
+        Ok(())
+    }
+}
+
+const WANTED: &str = "a pass that was wanted is drawn";
+
+impl Default for Renderer {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl fmt::Debug for Renderer {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("Renderer").field("simd", &self.simd).finish_non_exhaustive()
+    }
+}

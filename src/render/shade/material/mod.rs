@@ -1,0 +1,15 @@
+//! What a surface is made of, at each fragment.
+
+mod bound;
+mod exponent;
+mod footprint;
+mod normal_map;
+mod sample;
+mod sampler;
+mod table;
+mod taps;
+
+pub use bound::{BoundMaterial, Frequency, Model};
+pub use sample::{MaterialAt, MaterialSample};
+pub use sampler::Lookups;
+pub use table::MaterialTable;

@@ -1,0 +1,154 @@
+//! A material's maps and vertex colours at the fragments of a batch.
+
+use bytemuck::Zeroable;
+
+use super::bound::BoundMaterial;
+use super::sampler::Lookups;
+use crate::render::shade::varying::{Varyings, interpolate};
+use crate::scene::Color;
+use crate::simd::{Column, Column3, F32, Simd, Simd16, Slot, Vec3x, vectorized};
+
+/// Only the columns that the material has a map for are filled.
+#[derive(Zeroable)]
+pub struct MaterialSample {
+    pub alpha: Column,
+    /// The diffuse map times the vertex colour.
+    texel: Column3,
+    specular: Column3,
+    emissive: Column3,
+    gloss: Column3,
+    /// A map that is used up at once.
+    scratch: Column3,
+}
+
+impl MaterialSample {
+    /// Samples every map but the normal map.
+    pub fn sample<S: Simd16>(
+        &mut self,
+        material: &BoundMaterial,
+        varyings: &Varyings,
+        lookups: &mut Lookups<S>,
+    ) {
+        for (map, colors) in [
+            (&material.diffuse_map, &mut self.texel),
+            (&material.specular_map, &mut self.specular),
+            (&material.emissive_map, &mut self.emissive),
+            (&material.shininess_map, &mut self.gloss),
+        ] {
+            if let Some(sampler) = map {
+                sampler.sample(varyings, lookups, colors);
+            }
+        }
+        if let Some(planes) = material.color_planes {
+            let (texels, has_map) = (&mut self.texel, material.diffuse_map.is_some());
+            interpolate!(S, varyings, |texels, at| {
+                let color = at.vector(planes);
+                texels.set(at.slot, if has_map { color * texels.get(at.slot) } else { color });
+            });
+        }
+        self.sample_alpha(material, varyings, lookups);
+    }
+
+    /// Finds each fragment's alpha, if the material has any.
+    pub fn sample_alpha<S: Simd16>(
+        &mut self,
+        material: &BoundMaterial,
+        varyings: &Varyings,
+        lookups: &mut Lookups<S>,
+    ) {
+        let (Some(opacity), alpha) = (material.opacity, &mut self.alpha) else { return };
+        interpolate!(S, varyings, |alpha, at| {
+            alpha[at.slot] = match material.alpha_plane {
+                Some(plane) => at.attribute(plane).saturate() * opacity,
+                None => opacity.into(),
+            }
+        });
+        for sampler in material.alpha_maps.iter().flatten() {
+            sampler.sample(varyings, lookups, &mut self.scratch);
+            let texels = &self.scratch.0[0];
+            vectorized!(S, |alpha| for slot in Slot::<S>::up_to(varyings.count) {
+                alpha[slot] = alpha[slot] * texels[slot].saturate();
+            });
+        }
+    }
+
+    /// Bends the normals, if the material has a normal map.
+    pub fn apply_normal_map<S: Simd16>(
+        &mut self,
+        material: &BoundMaterial,
+        varyings: &Varyings,
+        lookups: &mut Lookups<S>,
+        normals: &mut Column3,
+    ) {
+        if let Some(map) = &material.normal_map {
+            map.sampler.sample(varyings, lookups, &mut self.scratch);
+            map.bend::<S>(varyings, &self.scratch, normals);
+        }
+    }
+
+    #[inline(always)]
+    pub fn at<'a, S: Simd>(
+        &'a self,
+        material: &'a BoundMaterial,
+        slot: Slot<S>,
+    ) -> MaterialAt<'a, S> {
+        MaterialAt { is_plain: false, material, sample: self, slot }
+    }
+}
+
+/// The material at the fragments of one slot, whether it is constant or comes from maps.
+#[derive(Clone, Copy)]
+pub struct MaterialAt<'a, S: Simd> {
+    /// Known to be [`BoundMaterial::is_plain`], so that the questions about it compile to nothing.
+    is_plain: bool,
+    material: &'a BoundMaterial<'a>,
+    sample: &'a MaterialSample,
+    slot: Slot<S>,
+}
+
+impl<S: Simd> MaterialAt<'_, S> {
+    #[inline(always)]
+    pub fn known_plain(self, is_plain: bool) -> Self {
+        Self { is_plain, ..self }
+    }
+
+    /// `max(cosine, 0) ^ shininess`, unless that is too faint to show in any lane.
+    #[inline(always)]
+    pub fn highlight(self, squared_cosine: F32<S>) -> Option<F32<S>> {
+        self.material.shininess.raise(squared_cosine, &self.sample.gloss.0[0][self.slot])
+    }
+
+    /// The ambient light that it reflects, and its diffuse colour, both without the texel.
+    #[inline(always)]
+    pub fn ambient_and_diffuse(self) -> (Color, Color) {
+        (self.material.ambient, self.material.diffuse)
+    }
+
+    /// The factor on the diffuse and ambient colours.
+    #[inline(always)]
+    pub fn texel(self) -> Vec3x<S> {
+        if self.material.is_painted() {
+            self.sample.texel.get(self.slot)
+        } else {
+            Color::ONE.into()
+        }
+    }
+
+    #[inline(always)]
+    pub fn specular(self) -> Vec3x<S> {
+        let mut color = Vec3x::splat(self.material.specular);
+        if !self.is_plain && self.material.specular_map.is_some() {
+            color = color * self.sample.specular.get(self.slot);
+        }
+        if !self.is_plain && self.material.tint_specular { color * self.texel() } else { color }
+    }
+
+    #[inline(always)]
+    pub fn emissive(self) -> Vec3x<S> {
+        let color = Vec3x::splat(self.material.emissive);
+        match self.material.emissive_map {
+            Some(_) if !self.is_plain => color * self.sample.emissive.get(self.slot),
+            _ => color,
+        }
+    }
+}

@@ -1,0 +1,174 @@
+//! The fragment shader.
+//!
+//! It runs in stages, each a short loop down the columns of a batch. Questions about the material
+//! are then asked once a batch, and the processor overlaps the work on many fragments.
+
+use super::fragments::Fragments;
+use super::light::{LightSum, Lighting, radiance};
+use super::material::{BoundMaterial, Frequency, Lookups, MaterialSample};
+use super::output::{Target, Transmittance, find_ink, write_normals};
+use super::span::Spans;
+use super::uniforms::Uniforms;
+use super::varying::{Pixels, Rays, Surface, Varyings};
+use crate::render::canvas::Window;
+use crate::render::raster::Visibility;
+use crate::render::tile::Tile;
+use crate::simd::{Column, Simd16, Slot, Vec3x, vectorized};
+
+/// How much of what is behind the ground a full shadow takes away.
+const GROUND_SHADOW: f32 = 0.55;
+
+/// What the stages hand on to each other.
+struct Batch<S: Simd16> {
+    surface: Box<Surface>,
+    lookups: Lookups<S>,
+    sample: Box<MaterialSample>,
+    light: LightSum<S>,
+    ink: Box<Column>,
+}
+
+impl<S: Simd16> Batch<S> {
+    /// Finds all that goes into the fragments' colours, and their alpha if the material has any.
+    fn shade(&mut self, varyings: &Varyings, material: &BoundMaterial, lighting: &Lighting) {
+        let Self { surface, lookups, sample, light, ink } = self;
+        lookups.start_batch();
+        // The texels arrive in the cache while the surface is interpolated.
+        material.diffuse_map.iter().for_each(|map| map.prepare(varyings, lookups));
+        if material.has_surface() {
+            surface.interpolate::<S>(
+                varyings,
+                material.receiver_planes,
+                material.model.needs_exact_v(),
+            );
+        }
+        sample.sample(material, varyings, lookups);
+        sample.apply_normal_map(material, varyings, lookups, &mut surface.normal);
+
+        match material.frequency {
+            _ if material.is_shadow_catcher => {
+                light.shadow_depth(lighting, surface, &mut sample.alpha);
+                let alpha = &mut sample.alpha;
+                vectorized!(S, |alpha| for slot in Slot::<S>::up_to(varyings.count) {
+                    alpha[slot] = alpha[slot] * GROUND_SHADOW;
+                });
+            }
+            Frequency::PerFragment | Frequency::PerFace => {
+                light.sum(lighting, surface, material, sample);
+            }
+            Frequency::PerVertex => light.interpolate(varyings),
+            Frequency::Never => light.clear(),
+        }
+        if let Some(wireframe) = material.wireframe {
+            find_ink::<S>(wireframe, varyings, ink, material.opacity.and(Some(&mut sample.alpha)));
+        }
+    }
+
+    /// Finishes the colours on their way to the target, so that they are never stored.
+    fn output(&self, spans: Spans<S>, material: &BoundMaterial, target: &mut Target<S>) {
+        let (sample, light, ink) = (&*self.sample, &*self.light.reflection, &*self.ink);
+        let alphas = material.opacity.and(Some(&sample.alpha));
+        if material.is_plain() && material.wireframe.is_none() {
+            return target.add(
+                spans,
+                alphas,
+                #[inline(always)]
+                move |slot| {
+                    radiance(sample.at(material, slot).known_plain(true), light, slot).saturate()
+                },
+            );
+        }
+        target.add(
+            spans,
+            alphas,
+            #[inline(always)]
+            move |slot| {
+                let color = radiance(sample.at(material, slot), light, slot).saturate();
+                match material.wireframe {
+                    Some((lines, _)) => color.mix(Vec3x::splat(lines.color).saturate(), ink[slot]),
+                    None => color,
+                }
+            },
+        );
+    }
+}
+
+/// How a visibility buffer stands to the translucent layers of its tile.
+pub enum Layer<'a, S: Simd16> {
+    /// There are none.
+    Alone,
+    /// It is seen through them.
+    Behind(&'a Transmittance<S>),
+    /// It is seen through them, and becomes one of them.
+    Joining(&'a mut Transmittance<S>),
+}
+
+/// One thread's memory for shading.
+pub struct Shader<S: Simd16> {
+    fragments: Fragments<S>,
+    pixels: Box<Pixels>,
+    batch: Batch<S>,
+}
+
+impl<S: Simd16> Shader<S> {
+    pub fn new() -> Self {
+        use bytemuck::zeroed_box;
+        let batch = Batch {
+            surface: zeroed_box(),
+            lookups: Lookups::new(),
+            sample: zeroed_box(),
+            light: LightSum::new(),
+            ink: zeroed_box(),
+        };
+        Self { fragments: Fragments::new(), pixels: zeroed_box(), batch }
+    }
+
+    /// Adds what the tile's samples see to the target, and counts the fragments.
+    pub fn shade(
+        &mut self,
+        tile: Tile,
+        visibility: &Visibility<S>,
+        mut layer: Layer<S>,
+        uniforms: &Uniforms,
+        target: &mut Target<S>,
+    ) -> u64 {
+        let Self { fragments, pixels, batch } = self;
+        let transmittance = match &layer {
+            Layer::Alone => None,
+            Layer::Behind(layers) => Some(layers.by_sample()),
+            Layer::Joining(layers) => Some(layers.by_sample()),
+        };
+        let count = fragments.collect(tile, visibility, transmittance, uniforms);
+        let rays = &Rays::new(&uniforms.instances.lens, tile);
+        fragments.for_each_batch(uniforms, |material, spans| {
+            target.prefetch(spans);
+            let varyings = pixels.load(spans, fragments.planes(), material.plane_count, rays);
+            batch.shade(&varyings, material, uniforms.lighting);
+            batch.output(spans, material, target);
+            if let (Layer::Joining(layers), Spans::Partial(spans)) = (&mut layer, spans) {
+                layers.dim(spans, &batch.sample.alpha);
+            }
+        });
+        count
+    }
+
+    /// Writes the normal that each pixel sees. The visibility buffer must have one sample.
+    pub fn write_normals(
+        &mut self,
+        tile: Tile,
+        visibility: &Visibility<S>,
+        uniforms: &Uniforms,
+        window: &mut Window,
+    ) {
+        let Self { fragments, pixels, batch: Batch { surface, lookups, sample, .. } } = self;
+        fragments.collect(tile, visibility, None, uniforms);
+        let rays = &Rays::new(&uniforms.instances.lens, tile);
+        window.fill([0; 4]);
+        fragments.for_each_batch(uniforms, |material, spans| {
+            let varyings = &pixels.load(spans, fragments.planes(), material.plane_count, rays);
+            lookups.start_batch();
+            surface.interpolate::<S>(varyings, None, false);
+            sample.apply_normal_map(material, varyings, lookups, &mut surface.normal);
+            write_normals(spans, &surface.normal, &uniforms.instances.lens, window);
+        });
+    }
+}
