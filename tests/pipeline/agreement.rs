@@ -2,11 +2,10 @@
 
 use halfway::glam::{DVec2, U8Vec4, dvec2};
 use halfway::scene::{Color, Scene};
-use halfway::{Renderer, SimdLevel};
 
 use crate::random::{self, Dice};
 use crate::reference;
-use crate::stage::{SAMPLE_COUNTS, canvas, on_canvas, painted, pixels, render, soup};
+use crate::stage::{SAMPLE_COUNTS, canvas, on_canvas, painted, pixels, render_at_each_level, soup};
 
 /// How far rounding may move a vertex, in pixels: a little more than one snapping step.
 const ROUNDING: f64 = 0.005;
@@ -35,8 +34,7 @@ pub fn disagreement(scene: &Scene) -> Option<String> {
     let unsteady = ranges.iter().filter(|range| !is_steady(range)).count();
     assert!(unsteady <= ranges.len().div_ceil(10), "{unsteady} pixels cannot be judged");
 
-    SimdLevel::available().find_map(|level| {
-        let frame = Renderer::with_simd(level).unwrap().render(scene).unwrap();
+    render_at_each_level(scene).find_map(|(level, frame)| {
         let judged = pixels(&frame).zip(&ranges).filter(|(_, range)| is_steady(range));
         let mut wrong = judged.filter(|&((_, pixel), &(low, high))| {
             let pixel = U8Vec4::from(pixel);
@@ -79,9 +77,11 @@ fn coverage_matches_the_reference_exactly() {
             on_canvas(at.x as f32, at.y as f32)
         });
         scene.objects.push(painted(soup(&[triangle]), Color::ONE));
-        let (frame, expected) = (render(&scene), reference::render(&scene, DVec2::ZERO));
-        let wrong =
-            pixels(&frame).zip(expected).find(|((_, a), b)| a[3].abs_diff(b.unwrap()[3]) > 1);
-        assert_eq!(wrong, None, "{triangle:?} at {} samples", scene.image.samples);
+        let expected = reference::render(&scene, DVec2::ZERO);
+        for (level, frame) in render_at_each_level(&scene) {
+            let wrong =
+                pixels(&frame).zip(&expected).find(|((_, a), b)| a[3].abs_diff(b.unwrap()[3]) > 1);
+            assert_eq!(wrong, None, "{triangle:?} at {} samples, {level}", scene.image.samples);
+        }
     }
 }

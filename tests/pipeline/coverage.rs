@@ -1,4 +1,4 @@
-//! Triangles that share edges cover each sample exactly once.
+//! Triangles that share edges cover each sample exactly once, at every SIMD level.
 
 use halfway::glam::{DAffine3, DQuat, DVec2, DVec3, Vec3, dvec3};
 use halfway::scene::{Color, MeshData, Projection, Scene};

@@ -1,4 +1,4 @@
-//! Which of several surfaces shows.
+//! Which of several surfaces shows, at every SIMD level.
 
 use halfway::glam::{DAffine3, DVec3, Vec2, Vec3, vec3};
 use halfway::scene::{Color, MeshData, Object, Part, Scene};
@@ -6,7 +6,7 @@ use halfway::scene::{Color, MeshData, Object, Part, Scene};
 use crate::random::Dice;
 use crate::stage::{
     SAMPLE_COUNTS, assert_filled, blank, canvas, look, on_canvas, painted, pixels, rectangle,
-    render, sheet, soup,
+    render_exactly, sheet, soup,
 };
 
 const RED: [u8; 4] = [255, 0, 0, 255];
@@ -29,7 +29,7 @@ fn the_first_of_two_equal_objects_or_parts_shows() {
         for cells in [1, 70] {
             let mut scene = slanted_view(samples);
             scene.objects = Color::AXES.map(|color| painted(wall(cells), color)).into();
-            assert_filled(&render(&scene), RED, "objects");
+            assert_filled(&render_exactly(&scene), RED, "objects");
 
             let as_part = |object: &Object| {
                 let mut part = Part::new(object.parts[0].mesh.clone());
@@ -38,7 +38,7 @@ fn the_first_of_two_equal_objects_or_parts_shows() {
             };
             let parts: Vec<_> = scene.objects.iter().map(as_part).collect();
             scene.objects = vec![Object::from_parts(parts)];
-            assert_filled(&render(&scene), RED, "parts");
+            assert_filled(&render_exactly(&scene), RED, "parts");
         }
     }
 }
@@ -55,7 +55,7 @@ fn the_first_of_equal_triangles_in_a_large_mesh_shows() {
     for samples in SAMPLE_COUNTS {
         let mut scene = slanted_view(samples);
         scene.objects.push(painted(mesh.clone(), Color::ONE));
-        assert_filled(&render(&scene), RED, &format!("{samples} samples"));
+        assert_filled(&render_exactly(&scene), RED, &format!("{samples} samples"));
     }
 }
 
@@ -75,7 +75,7 @@ fn overlapping_triangles_in_one_plane_stack_in_drawing_order() {
         }
         let mut scene = canvas(100, 100, 1);
         scene.objects.push(painted(mesh, Color::ONE));
-        render(&scene)
+        render_exactly(&scene)
     };
     let (level, lifted) = (picture(0.0), picture(0.01));
     assert_eq!(pixels(&level).zip(pixels(&lifted)).find(|(a, b)| a != b), None);
@@ -86,9 +86,9 @@ fn a_surface_a_hair_nearer_shows_whenever_it_is_drawn() {
     let mut scene = slanted_view(4);
     scene.objects = vec![painted(wall(3), Color::Y), painted(wall(5), Color::X)];
     scene.objects[1].transform = DAffine3::from_translation(0.002 * DVec3::Z);
-    assert_filled(&render(&scene), RED, "drawn last");
+    assert_filled(&render_exactly(&scene), RED, "drawn last");
     scene.objects.reverse();
-    assert_filled(&render(&scene), RED, "drawn first");
+    assert_filled(&render_exactly(&scene), RED, "drawn first");
 }
 
 #[test]
@@ -99,5 +99,5 @@ fn depth_is_tested_at_each_sample() {
     let mut slanted = level.clone();
     slanted.positions.iter_mut().for_each(|corner| corner.z = corner.x - 1.5);
     scene.objects = vec![painted(level, Color::X * 0.8), painted(slanted, Color::Y * 0.8)];
-    assert_eq!(render(&scene).pixels(), [204, 0, 0, 255, 102, 102, 0, 255, 0, 204, 0, 255]);
+    assert_eq!(render_exactly(&scene).pixels(), [204, 0, 0, 255, 102, 102, 0, 255, 0, 204, 0, 255]);
 }

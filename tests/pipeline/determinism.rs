@@ -1,10 +1,10 @@
 //! The picture depends on the scene alone: not on threads, earlier frames or the processor.
 
 use halfway::scene::{Color, Scene};
-use halfway::{Frame, Look, Renderer, SimdLevel};
+use halfway::{Frame, Look, Renderer};
 
 use crate::random;
-use crate::stage::{ball, count_differences, painted, render};
+use crate::stage::{assert_simd_levels_agree, ball, painted, render};
 
 /// A random scene with enough tiles and triangles to keep many threads busy.
 fn busy_scene(seed: u64) -> Scene {
@@ -45,13 +45,7 @@ fn a_reused_renderer_and_frame_remember_nothing() {
 
 #[test]
 fn simd_levels_differ_by_one_level_at_most() {
-    assert!(SimdLevel::available().count() > 0);
     for seed in 0..12 {
-        let scene = busy_scene(seed);
-        let best = render(&scene);
-        for level in SimdLevel::available() {
-            let frame = Renderer::with_simd(level).unwrap().render(&scene).unwrap();
-            assert_eq!(count_differences(&frame, &best, 1), 0, "seed {seed}, {level:?}");
-        }
+        assert_simd_levels_agree(&busy_scene(seed), &format!("seed {seed}"));
     }
 }

@@ -9,7 +9,8 @@ use halfway::scene::{
 
 use crate::stage::{
     SAMPLE_COUNTS, assert_filled, ball, blank, canvas, count_differences, covered_samples, look,
-    material, object, on_canvas, painted, pixels, rectangle, render, soup,
+    material, object, on_canvas, painted, pixels, rectangle, render, render_at_each_level,
+    render_exactly, soup,
 };
 use crate::{agreement, random};
 
@@ -31,17 +32,17 @@ fn facing_triangle(size: f32, z: f32) -> [Vec3; 3] {
 #[test]
 fn an_empty_scene_is_its_background() {
     let mut scene = blank(65, 3, 4);
-    assert_filled(&render(&scene), [0; 4], "no objects");
+    assert_filled(&render_exactly(&scene), [0; 4], "no objects");
     scene.image.background = Background::Color(vec3(0.2, 0.4, 7.0));
     scene.objects.push(painted(MeshData::default(), Color::ONE));
-    assert_filled(&render(&scene), [51, 102, 255, 255], "no triangles");
+    assert_filled(&render_exactly(&scene), [51, 102, 255, 255], "no triangles");
 }
 
 #[test]
 fn triangles_behind_or_through_the_eye_show_nothing() {
     let edge_on = [Vec3::ZERO, vec3(1.0, 0.0, -2.0), vec3(-1.0, 0.0, -2.0)];
     for triangle in [facing_triangle(5.0, 2.0), facing_triangle(5.0, 0.0), edge_on] {
-        assert_filled(&render(&ahead(&[triangle], 8)), [0; 4], &format!("{triangle:?}"));
+        assert_filled(&render_exactly(&ahead(&[triangle], 8)), [0; 4], &format!("{triangle:?}"));
     }
 }
 
@@ -59,7 +60,11 @@ fn a_huge_triangle_fills_the_picture() {
     for samples in SAMPLE_COUNTS {
         for size in [10.0, 1e3, 1e5, 1e8, 1e12] {
             let scene = ahead(&[facing_triangle(size, -2.0)], samples);
-            assert_filled(&render(&scene), WHITE, &format!("size {size}, {samples} samples"));
+            assert_filled(
+                &render_exactly(&scene),
+                WHITE,
+                &format!("size {size}, {samples} samples"),
+            );
         }
     }
 }
@@ -89,9 +94,9 @@ fn degenerate_and_non_finite_triangles_leave_no_trace() {
         triangles.extend([[a, b, Vec3::splat(bad)], [a.with_y(bad), a, b], [a, b.with_z(bad), b]]);
     }
     for samples in SAMPLE_COUNTS {
-        let clean = render(&ahead(&[good], samples));
+        let clean = render_exactly(&ahead(&[good], samples));
         assert_eq!(clean.pixel(35, 33), Some(WHITE));
-        assert_eq!(count_differences(&render(&ahead(&triangles, samples)), &clean, 0), 0);
+        assert_eq!(count_differences(&render_exactly(&ahead(&triangles, samples)), &clean, 0), 0);
     }
 }
 
@@ -104,16 +109,21 @@ fn bad_attributes_spoil_no_other_triangle() {
         let mut scene = canvas(14, 8, 4);
         scene.shading = shading;
         scene.objects = vec![object(half(0.0), textured.clone()); 2];
-        let clean = render(&scene);
+        let clean: Vec<_> = render_at_each_level(&scene).collect();
         for bad in [0.0, f32::MAX, f32::MIN].into_iter().chain(NOT_NUMBERS) {
             let mut mesh = half(7.0);
             (mesh.normals, mesh.uvs) = (vec![Vec3::splat(bad); 4], vec![Vec2::splat(bad); 4]);
             mesh.uvs[0] = Vec2::ZERO;
             mesh.colors = vec![Color::splat(bad).extend(1.0); 4];
             scene.objects[1] = object(mesh, textured.clone());
-            for ((x, y), pixel) in pixels(&render(&scene)) {
-                assert_eq!(pixel[3], 255, "{shading}, {bad}");
-                assert!(x >= 7 || Some(pixel) == clean.pixel(x, y), "{shading}, {bad}");
+            for ((level, frame), (_, clean)) in render_at_each_level(&scene).zip(&clean) {
+                for ((x, y), pixel) in pixels(&frame) {
+                    assert_eq!(pixel[3], 255, "{shading}, {bad}, {level}");
+                    assert!(
+                        x >= 7 || Some(pixel) == clean.pixel(x, y),
+                        "{shading}, {bad}, {level}"
+                    );
+                }
             }
         }
     }
@@ -126,9 +136,9 @@ fn an_object_scaled_flat_is_still_lit() {
     scene.lights = Some(vec![Light::new(LightKind::Directional { direction: DVec3::NEG_Z })]);
     scene.objects.push(painted(rectangle(on_canvas(0.0, 8.0), Vec2::splat(8.0)), Color::ONE));
     scene.objects[0].transform = DAffine3::from_scale(DVec3::new(1.0, 1.0, 0.0));
-    assert_filled(&render(&scene), WHITE, "scaled to a plane");
+    assert_filled(&render_exactly(&scene), WHITE, "scaled to a plane");
     scene.objects[0].transform = DAffine3::from_scale(DVec3::ZERO);
-    assert_filled(&render(&scene), [0; 4], "scaled to a point");
+    assert_filled(&render_exactly(&scene), [0; 4], "scaled to a point");
 }
 
 #[test]
@@ -149,7 +159,7 @@ fn the_longest_pictures_are_filled_to_their_ends() {
         let mut scene = canvas(width, height, 4);
         let size = Vec2::new(width as f32, height as f32);
         scene.objects.push(painted(rectangle(on_canvas(0.0, size.y), size), Color::ONE));
-        let frame = render(&scene);
+        let frame = render_exactly(&scene);
         assert_eq!((frame.width(), frame.height()), (width, height));
         assert_eq!((frame.pixel(width, 0), frame.pixel(0, height)), (None, None));
         assert_filled(&frame, WHITE, &format!("{width}x{height}"));

@@ -4,7 +4,9 @@ use halfway::glam::{DAffine3, DVec3, UVec2, Vec2, dvec3, vec3};
 use halfway::scene::{Color, Object, Scene};
 
 use crate::random;
-use crate::stage::{ball, blank, count_differences, look, painted, pixels, rectangle, render};
+use crate::stage::{
+    ball, blank, count_differences, look, painted, pixels, rectangle, render, render_exactly,
+};
 
 fn ball_at(centre: DVec3, radius: f64, color: Color) -> Object {
     let mut ball = painted(ball(16), color);
@@ -54,7 +56,7 @@ fn automatic_planes_hold_a_speck_and_two_planets() {
         ball_at(dvec3(0.0, 0.0, -1e5), 3e4, Color::Y),
         ball_at(dvec3(-0.008, 0.0, -0.01), 0.002, Color::X),
     ];
-    let frame = render(&scene);
+    let frame = render_exactly(&scene);
     assert_eq!(frame.pixel(16, 15), Some([255, 0, 0, 255]));
     assert_eq!(frame.pixel(45, 15), Some([0, 255, 0, 255]));
 }

@@ -1,8 +1,8 @@
 //! Depth, normals and ids, against rays cast at a ball and a wall.
 
+use halfway::Look;
 use halfway::glam::{DAffine3, DVec3, Vec2, dvec3, vec3};
 use halfway::scene::{Color, Projection};
-use halfway::{Look, Renderer};
 
 use crate::stage::*;
 
@@ -19,32 +19,34 @@ fn each_pass_holds_what_the_ray_through_the_pixels_centre_hits() {
     glass.transform = DAffine3::from_scale(DVec3::splat(10.0));
     (scene.objects, scene.ground) = (vec![wall, glass], true);
 
-    let mut renderer = Renderer::new();
-    let (depths, ids) =
-        (renderer.render_depth(&scene).unwrap(), renderer.render_ids(&scene).unwrap());
-    for ((x, y), normal) in pixels(&renderer.render_normals(&scene, &Look::default()).unwrap()) {
-        let slope = |pixel: u32| 0.5 - (f64::from(pixel) + 0.5) / f64::from(side);
-        let ray = dvec3(-1.0, slope(y), slope(x));
-        let closest = -eye.dot(ray) / ray.length_squared();
-        let miss = (eye + ray * closest).length();
-        let (id, depth, direction) = match miss {
-            9.9..10.01 => continue,
-            ..9.9 => {
-                let depth = closest - ((100.0 - miss * miss) / ray.length_squared()).sqrt();
-                (2, depth, (eye + ray * depth) / 10.0)
-            }
-            _ if ray.y > 0.0 => (1, 60.0, DVec3::X),
-            _ => {
-                assert_eq!(
-                    (ids.get(x, y), depths.get(x, y), normal),
-                    (Some(0), Some(f32::INFINITY), [0; 4])
-                );
-                continue;
-            }
-        };
-        assert_eq!(ids.get(x, y), Some(id));
-        assert!((f64::from(depths.get(x, y).unwrap()) - depth).abs() < 0.02, "({x}, {y})");
-        assert_near(Some(normal), (direction.as_vec3() * 0.5 + 0.5).extend(1.0).into());
+    for mut renderer in renderers() {
+        let (depths, ids) =
+            (renderer.render_depth(&scene).unwrap(), renderer.render_ids(&scene).unwrap());
+        for ((x, y), normal) in pixels(&renderer.render_normals(&scene, &Look::default()).unwrap())
+        {
+            let slope = |pixel: u32| 0.5 - (f64::from(pixel) + 0.5) / f64::from(side);
+            let ray = dvec3(-1.0, slope(y), slope(x));
+            let closest = -eye.dot(ray) / ray.length_squared();
+            let miss = (eye + ray * closest).length();
+            let (id, depth, direction) = match miss {
+                9.9..10.01 => continue,
+                ..9.9 => {
+                    let depth = closest - ((100.0 - miss * miss) / ray.length_squared()).sqrt();
+                    (2, depth, (eye + ray * depth) / 10.0)
+                }
+                _ if ray.y > 0.0 => (1, 60.0, DVec3::X),
+                _ => {
+                    assert_eq!(
+                        (ids.get(x, y), depths.get(x, y), normal),
+                        (Some(0), Some(f32::INFINITY), [0; 4])
+                    );
+                    continue;
+                }
+            };
+            assert_eq!(ids.get(x, y), Some(id));
+            assert!((f64::from(depths.get(x, y).unwrap()) - depth).abs() < 0.02, "({x}, {y})");
+            assert_near(Some(normal), (direction.as_vec3() * 0.5 + 0.5).extend(1.0).into());
+        }
     }
 }
 
@@ -54,7 +56,8 @@ fn passes_see_through_the_clear_part_of_a_texture() {
     let leaf = material(|m| m.diffuse_map = Some(texels(2, &[[255; 4], [255, 255, 255, 0]])));
     scene.objects =
         vec![object(backdrop(8.0, 8.0, 3.0), leaf), painted(backdrop(8.0, 8.0, 1.0), Color::ONE)];
-    let mut renderer = Renderer::new();
-    assert_eq!(renderer.render_ids(&scene).unwrap().values()[..8], [1, 1, 1, 1, 2, 2, 2, 2]);
-    assert_eq!(renderer.render_depth(&scene).unwrap().values()[2..6], [5.0, 5.0, 7.0, 7.0]);
+    for mut renderer in renderers() {
+        assert_eq!(renderer.render_ids(&scene).unwrap().values()[..8], [1, 1, 1, 1, 2, 2, 2, 2]);
+        assert_eq!(renderer.render_depth(&scene).unwrap().values()[2..6], [5.0, 5.0, 7.0, 7.0]);
+    }
 }

@@ -5,7 +5,6 @@ use halfway::scene::{
     AlphaMode, Color, Light, LightKind, Material, Object, Projection, Scene, Shading, Shadows,
     Shape,
 };
-use halfway::{Renderer, SimdLevel};
 
 use crate::stage::*;
 
@@ -253,8 +252,5 @@ fn effects_agree_on_every_instruction_set_and_thread_count() {
     let first = render(&scene);
     let pool = rayon::ThreadPoolBuilder::new().num_threads(5).build().unwrap();
     assert_eq!(pool.install(|| render(&scene)), first);
-    for level in SimdLevel::available() {
-        let frame = Renderer::with_simd(level).unwrap().render(&scene).unwrap();
-        assert_eq!(count_differences(&frame, &first, 1), 0, "{level}");
-    }
+    assert_simd_levels_agree(&scene, "glass, ground and wireframe");
 }

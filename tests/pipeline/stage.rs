@@ -5,12 +5,49 @@ use halfway::scene::{
     Background, Color, Filter, Gamma, Material, Mesh, MeshData, Object, Projection, Scene, Shading,
     Texture, TextureMap,
 };
-use halfway::{Frame, Renderer};
+use halfway::{Frame, Renderer, SimdLevel};
 
 pub const SAMPLE_COUNTS: [u32; 3] = [1, 4, 8];
 
 pub fn render(scene: &Scene) -> Frame {
     Renderer::new().render(scene).expect("the scene is valid")
+}
+
+/// A new renderer for each SIMD level of this processor.
+pub fn renderers() -> impl Iterator<Item = Renderer> {
+    SimdLevel::available().map(|level| Renderer::with_simd(level).expect("it is available"))
+}
+
+pub fn render_at_each_level(scene: &Scene) -> impl Iterator<Item = (SimdLevel, Frame)> {
+    renderers().map(|mut it| (it.simd(), it.render(scene).expect("the scene is valid")))
+}
+
+/// What `measure` finds in the picture, having checked that it is the same at every SIMD level.
+#[track_caller]
+fn same_at_each_level<T: PartialEq>(scene: &Scene, measure: impl Fn(Frame) -> T) -> T {
+    let mut results = render_at_each_level(scene).map(|(level, frame)| (level, measure(frame)));
+    let (slowest, expected) = results.next().expect("every processor has the baseline");
+    for (level, found) in results {
+        assert!(found == expected, "{level} differs from {slowest}");
+    }
+    expected
+}
+
+/// The picture of a scene that leaves nothing to rounding: every SIMD level must give its bytes.
+#[track_caller]
+pub fn render_exactly(scene: &Scene) -> Frame {
+    same_at_each_level(scene, |frame| frame)
+}
+
+/// Holds each pair of different SIMD levels to within one level of 255.
+#[track_caller]
+pub fn assert_simd_levels_agree(scene: &Scene, case: &str) {
+    let frames: Vec<_> = render_at_each_level(scene).collect();
+    for (i, (slower, expected)) in frames.iter().enumerate() {
+        for (faster, found) in &frames[i + 1..] {
+            assert_eq!(count_differences(found, expected, 1), 0, "{case}: {slower} and {faster}");
+        }
+    }
 }
 
 /// An empty scene that shows plain colours on a transparent background, with no gamma.
@@ -100,10 +137,17 @@ pub fn pixels(frame: &Frame) -> impl Iterator<Item = ((u32, u32), [u8; 4])> {
     places.zip(frame.pixels().as_chunks().0.iter().copied())
 }
 
+/// The [`pixels`] that each SIMD level draws, one picture after another.
+pub fn pixels_at_each_level(scene: &Scene) -> impl Iterator<Item = ((u32, u32), [u8; 4])> {
+    render_at_each_level(scene).flat_map(|(_, frame)| pixels(&frame).collect::<Vec<_>>())
+}
+
 /// How many of its samples are covered, for each pixel of a scene with a transparent background.
+/// Every SIMD level must give the same counts.
+#[track_caller]
 pub fn covered_samples(scene: &Scene) -> Vec<u32> {
     let count = |alpha: u8| (u32::from(alpha) * scene.image.samples + 127) / 255;
-    pixels(&render(scene)).map(|(_, [.., alpha])| count(alpha)).collect()
+    same_at_each_level(scene, |frame| pixels(&frame).map(|(_, [.., alpha])| count(alpha)).collect())
 }
 
 /// The number of pixels in which some channel differs by more than `levels`.

@@ -21,7 +21,7 @@ fn crossing_sheets_are_ordered_at_every_pixel() {
         let mut scene = canvas(100, 70, samples);
         scene.image.background = Background::Color(Color::Y);
         scene.objects = vec![glass(tilted(0.1), Color::X, 0.5), glass(tilted(-0.1), Color::Z, 0.5)];
-        for ((x, _), pixel) in pixels(&render(&scene)) {
+        for ((x, _), pixel) in pixels_at_each_level(&scene) {
             assert_near(
                 Some(pixel),
                 if x < 50 { [0.25, 0.25, 0.5, 1.0] } else { [0.5, 0.25, 0.25, 1.0] },
@@ -40,7 +40,9 @@ fn any_number_of_layers_blend_in_depth_order_whatever_order_they_come_in() {
         .map(|i| glass(backdrop(9.0, 9.0, i as f32 / 50.0), color(i), 0.02))
         .collect();
     let over = (0..200).fold(Vec4::ZERO, |behind, i| behind.lerp(color(i).extend(1.0), 0.02));
-    assert_near(render(&scene).pixel(4, 4), (over.truncate() / over.w).extend(over.w).into());
+    for (_, frame) in render_at_each_level(&scene) {
+        assert_near(frame.pixel(4, 4), (over.truncate() / over.w).extend(over.w).into());
+    }
 }
 
 #[test]
@@ -55,11 +57,12 @@ fn glass_covers_only_its_own_samples_and_hides_behind_solids() {
             painted(strip(0.0, 4.0, 0.0), Color::Z),
             painted(strip(2.5, 4.0, 2.0), Color::Y),
         ];
-        let frame = render(&scene);
-        assert_near(frame.pixel(0, 0), [0.25, 0.0, 0.75, 1.0]);
-        assert_near(frame.pixel(1, 0), [0.5, 0.0, 0.5, 1.0]);
-        assert_near(frame.pixel(2, 0), [0.25, 0.5, 0.25, 1.0]);
-        assert_near(frame.pixel(3, 0), [0.0, 1.0, 0.0, 1.0]);
+        for (_, frame) in render_at_each_level(&scene) {
+            assert_near(frame.pixel(0, 0), [0.25, 0.0, 0.75, 1.0]);
+            assert_near(frame.pixel(1, 0), [0.5, 0.0, 0.5, 1.0]);
+            assert_near(frame.pixel(2, 0), [0.25, 0.5, 0.25, 1.0]);
+            assert_near(frame.pixel(3, 0), [0.0, 1.0, 0.0, 1.0]);
+        }
     }
 }
 
@@ -72,7 +75,7 @@ fn a_fine_translucent_mesh_is_blended_once_at_every_sample() {
             Color::ONE,
             0.4,
         )];
-        assert_filled(&render(&scene), [255, 255, 255, 102], "one layer");
+        assert_filled(&render_exactly(&scene), [255, 255, 255, 102], "one layer");
     }
 }
 
@@ -90,7 +93,7 @@ fn each_alpha_mode_reads_texture_times_vertex_times_opacity() {
         let veil = material(|m| (m.diffuse_map, m.opacity, m.alpha_mode) = (Some(map), 0.8, mode));
         let mut scene = canvas(80, 8, 4);
         scene.objects = vec![object(data, veil), painted(backdrop(80.0, 8.0, 0.0), Color::Z)];
-        for ((x, _), pixel) in pixels(&render(&scene)) {
+        for ((x, _), pixel) in pixels_at_each_level(&scene) {
             let alpha = expected[x as usize / 20];
             assert_near(Some(pixel), [alpha, 0.0, 1.0 - alpha, 1.0]);
         }
@@ -129,13 +132,17 @@ fn a_floor_hides_glass_in_its_own_plane_but_not_just_above_it() {
         let with = |objects: &[Object]| {
             let mut scene = scene.clone();
             scene.objects = objects.to_vec();
-            render(&scene)
+            render_at_each_level(&scene).map(|(_, frame)| frame).collect::<Vec<_>>()
         };
         let floor = painted(square(size, 0.0), Color::Z);
         let bare = with(std::slice::from_ref(&floor));
         let changed_by_pane = |z| {
             let pane = glass(square(1.0, z), Color::X, 0.5);
-            count_differences(&with(&[pane, floor.clone()]), &bare, 0)
+            let glazed = with(&[pane, floor.clone()]);
+            let counts: Vec<_> =
+                glazed.iter().zip(&bare).map(|(a, b)| count_differences(a, b, 0)).collect();
+            assert!(counts.iter().all(|&count| count == counts[0]), "{size}, {z}: {counts:?}");
+            counts[0]
         };
         assert_eq!(changed_by_pane(0.0), 0, "{size}");
         let (low, high) = (changed_by_pane(0.001), changed_by_pane(0.01));
