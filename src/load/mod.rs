@@ -9,10 +9,12 @@ mod loader;
 mod locate;
 mod mipmaps;
 mod model;
+mod model_cache;
 mod number;
 mod obj;
 mod open;
 mod options;
+mod overrides;
 mod ply;
 mod polygon;
 mod recognise;
@@ -28,9 +30,9 @@ pub use error::{LoadError, LoadErrorKind, Warning};
 pub use model::ModelCamera;
 pub use open::{Loaded, open, texture};
 pub use options::LoadOptions;
+pub use overrides::{Override, ParseOverrideError};
 #[cfg(feature = "schema")]
 pub use scene_file::scene_schema;
-pub use scene_file::{Override, ParseOverrideError};
 
 pub(crate) use loader::Loader;
 pub(crate) use model::Model;

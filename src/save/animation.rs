@@ -4,6 +4,7 @@ use std::io::{self, BufWriter, ErrorKind, Write};
 use std::ops::RangeInclusive;
 use std::path::Path;
 
+use super::sequence::Sequence;
 use super::{Compression, SaveError, apng, gif, whole};
 use crate::render::Frame;
 
@@ -28,9 +29,6 @@ pub struct Animation {
     /// Frames a second, within [`Self::RATES`].
     pub rate: f64,
 }
-
-/// Draws the frame with the given index.
-pub(super) type Draw<'a> = &'a mut dyn FnMut(u32, &mut Frame) -> io::Result<()>;
 
 impl Animation {
     /// The frame rates allowed. Browsers slow down a GIF that is any faster.
@@ -68,9 +66,10 @@ impl Animation {
                 return invalid("an animation needs a frame, and 0.1 to 50 of them a second");
             }
             let mut writer = BufWriter::new(file);
+            let sequence = Sequence { frames: self.frames, rate: self.rate, draw: &mut draw };
             match self.format {
-                AnimationFormat::Apng(effort) => apng::encode(self, effort, &mut draw, &mut writer),
-                AnimationFormat::Gif => gif::encode(self, &mut draw, &mut writer),
+                AnimationFormat::Apng(effort) => apng::encode(sequence, effort, &mut writer),
+                AnimationFormat::Gif => gif::encode(sequence, &mut writer),
             }?;
             writer.flush()
         });

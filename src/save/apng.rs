@@ -2,8 +2,8 @@
 
 use std::io::{self, Write};
 
-use super::animation::{Animation, Draw};
 use super::png::{SIGNATURE, chunk};
+use super::sequence::Sequence;
 use super::{Compression, write_png};
 use crate::render::Frame;
 
@@ -13,25 +13,24 @@ const AT_TOP_LEFT: [u8; 8] = [0; 8];
 const REPLACE: [u8; 2] = [0, 0];
 
 pub(super) fn encode(
-    animation: &Animation,
+    Sequence { frames, rate, draw }: Sequence,
     compression: Compression,
-    draw: Draw,
     mut writer: impl Write,
 ) -> io::Result<()> {
     // Seconds, as a fraction.
-    let delay = [1000, (1000.0 * animation.rate).round() as u16].map(u16::to_be_bytes);
+    let delay = [1000, (1000.0 * rate).round() as u16].map(u16::to_be_bytes);
     let mut sequence = (0u32..).map(u32::to_be_bytes);
     let mut number = || sequence.next().unwrap_or_default();
     let (mut frame, mut still) = (Frame::default(), Vec::new());
     writer.write_all(SIGNATURE)?;
-    for index in 0..animation.frames {
+    for index in 0..frames {
         draw(index, &mut frame)?;
         still.clear();
         write_png(&frame, &mut still, compression)?;
         for (kind, data) in chunks(&still) {
             if kind == b"IHDR" && index == 0 {
                 writer.write_all(&chunk(kind, &[data]))?;
-                let count = animation.frames.to_be_bytes();
+                let count = frames.to_be_bytes();
                 writer.write_all(&chunk(b"acTL", &[&count, &LOOP_FOR_EVER]))?;
             }
             writer.write_all(&match kind {

@@ -4,15 +4,17 @@ use std::io::{self, Write};
 
 use gif::{DisposalMethod, Encoder, EncodingError, Repeat};
 
-use super::animation::{Animation, Draw};
 use super::palette::{CLEAR, Histogram, Palette};
+use super::sequence::Sequence;
 use crate::render::Frame;
 
 /// How many frames, evenly spaced, the colours are chosen from.
 const SAMPLED_FRAMES: u32 = 8;
 
-pub(super) fn encode(animation: &Animation, draw: Draw, writer: impl Write) -> io::Result<()> {
-    let Animation { frames, rate, .. } = *animation;
+pub(super) fn encode(
+    Sequence { frames, rate, draw }: Sequence,
+    writer: impl Write,
+) -> io::Result<()> {
     let (mut frame, mut histogram) = (Frame::default(), Histogram::default());
     for index in (0..frames).step_by(frames.div_ceil(SAMPLED_FRAMES) as usize) {
         draw(index, &mut frame)?;

@@ -11,6 +11,7 @@ mod palette;
 mod passes;
 mod png;
 mod scanlines;
+mod sequence;
 
 use std::fs::File;
 use std::io::{self, Write};

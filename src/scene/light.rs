@@ -3,10 +3,8 @@
 use glam::DVec3;
 
 use super::invalid::{require, require_amount, require_color};
+use super::view::KEY_LIGHT;
 use super::{Color, InvalidScene, View};
-
-/// The way to the brightest light of the default rig, in view space.
-pub(super) const KEY_LIGHT: DVec3 = DVec3::new(-0.45, 0.6, 0.65);
 
 /// A source of light.
 #[derive(Clone, Copy, Debug, PartialEq)]

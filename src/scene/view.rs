@@ -4,7 +4,6 @@ use glam::{DAffine3, DMat3, DMat4, DVec2, DVec3, DVec4};
 
 use super::ground::GROUND_REACH;
 use super::invalid::require;
-use super::light::KEY_LIGHT;
 use super::{Camera, InvalidScene, Projection, Scene};
 
 const DEFAULT_AZIMUTH: f64 = 30.0;
@@ -14,6 +13,8 @@ const FRAME_FILL: f64 = 0.9;
 /// The least automatic near distance, as a share of the far one. Depth is kept as `1 / distance`
 /// in floating point, so a near plane this close costs no precision.
 const LEAST_NEAR: f64 = 1e-9;
+/// The way to the brightest light of the default rig, in view space.
+pub(super) const KEY_LIGHT: DVec3 = DVec3::new(-0.45, 0.6, 0.65);
 
 /// A camera with nothing left open. View space has x to the right, y up, and looks down -z.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -2,7 +2,7 @@
 //!
 //! `tables` and `values` say what may be written, and `build` with `lights`, `materials` and
 //! `objects` what it means. Ranges are checked by the scene's own types; `document` traces their
-//! complaints back to the `source`, which is the text and any `overrides`.
+//! complaints back to the `source`, which is the text and any overrides.
 
 mod advice;
 mod build;
@@ -11,7 +11,6 @@ mod lights;
 mod materials;
 mod objects;
 mod outline;
-mod overrides;
 #[cfg(feature = "schema")]
 mod schema;
 mod source;
@@ -28,7 +27,6 @@ use document::Document;
 use source::Source;
 use tables::SceneFile;
 
-pub use overrides::{Override, ParseOverrideError};
 #[cfg(feature = "schema")]
 pub use schema::scene_schema;
 

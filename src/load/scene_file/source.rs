@@ -6,8 +6,7 @@ use std::path::Path;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
-use super::Override;
-use crate::load::{LoadError, LoadErrorKind, Warning};
+use crate::load::{LoadError, LoadErrorKind, Override, Warning};
 
 /// Offsets count on past the end of the text through the overrides, as if those were more lines.
 #[derive(Clone, Copy)]

@@ -1,0 +1,65 @@
+//! Hands each model to the reader of its format, once.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::loader::{ModelIdentity, Outcome, first_of_each};
+use super::model::Format;
+use super::{LoadError, LoadOptions, Loader, Model, gltf, obj, ply, recognise, stl};
+
+impl Loader {
+    /// Whether `path` is named like a model file.
+    pub fn is_model(path: &Path) -> bool {
+        Format::of(path).is_some()
+    }
+
+    pub fn model(&mut self, path: &Path) -> Result<Arc<Model>, LoadError> {
+        self.creased_model(path, None)
+    }
+
+    /// Like [`Self::model`], with a crease angle for the case that the options have none.
+    pub fn creased_model(
+        &mut self,
+        path: &Path,
+        angle: Option<f32>,
+    ) -> Result<Arc<Model>, LoadError> {
+        let identity = self.identify_model(path, angle)?;
+        let known = self.models.remove(&identity);
+        let mut outcome = known.unwrap_or_else(|| self.read_model(path, angle));
+        self.warnings.append(&mut outcome.warnings);
+        self.models.entry(identity).or_insert(outcome).model.clone()
+    }
+
+    fn identify_model(&self, path: &Path, angle: Option<f32>) -> Result<ModelIdentity, LoadError> {
+        Ok((self.files.identify(path)?, self.options.crease_angle.or(angle).map(f32::to_bits)))
+    }
+
+    /// Has a loader of its own read the model, so that several can be read at once.
+    fn read_model(&self, path: &Path, angle: Option<f32>) -> Outcome {
+        let crease_angle = self.options.crease_angle.or(angle);
+        let options = LoadOptions { crease_angle, ..self.options.clone() };
+        let mut own = Self::sharing(options, Arc::clone(&self.files), Arc::clone(&self.textures));
+        let model = recognise::format(&self.files, path).and_then(|format| match format {
+            Format::Gltf => gltf::load(&mut own, path),
+            Format::Obj => obj::load(&mut own, path),
+            Format::Ply => ply::load(&mut own, path),
+            Format::Stl => stl::load(&mut own, path),
+        });
+        Outcome { model: model.map(Arc::new), warnings: own.warnings }
+    }
+
+    /// Reads models, each with its crease angle, and images side by side. Any fault is reported
+    /// when the file is asked for.
+    pub fn preload(&mut self, models: &[(PathBuf, Option<f32>)], images: &[PathBuf]) {
+        let distinct = first_of_each(models, |(path, angle)| self.identify_model(path, *angle));
+        let jobs = distinct.into_par_iter().with_max_len(1);
+        let read = jobs.map(|(identity, (path, angle))| (identity, self.read_model(path, *angle)));
+        let (outcomes, ()) = rayon::join(
+            || read.collect::<Vec<_>>(),
+            || self.preload_textures(images.iter().map(PathBuf::as_path)),
+        );
+        self.models.extend(outcomes);
+    }
+}
