@@ -1,98 +1,150 @@
 """Times halfway beside Mesa llvmpipe on each scene, and prints the tables of docs/performance.md."""
 
+import argparse
 import json
+import os
 import statistics
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-import scenes
 from PIL import Image
 
-ROUNDS, SCALING_ROUNDS = 5, 21
-HALFWAY, FOLDER = Path(sys.argv[1]), Path(sys.argv[2])
+import scenes
+
+TURNS, SCALING_TURNS = 5, 21
+X86_LEVELS = {"avx2": "AVX2", "avx512": "AVX-512"}
+MOST_PIXELS_APART = 0.005
+# The two programs filter a shadow's edge differently.
+MOST_PIXELS_APART_WITH_SHADOWS = 0.02
 
 
-def run(*command):
-    return subprocess.run(list(map(str, command)), stdout=subprocess.PIPE, text=True, check=True).stdout
+def run(*command: object, **environment: str) -> str:
+    return subprocess.check_output(list(map(str, command)), text=True, env=os.environ | environment)
 
 
-def llvmpipe(*args):
+def llvmpipe(*args: object) -> str:
     return run(sys.executable, Path(__file__).with_name("llvmpipe.py"), *args)
 
 
-def bench(scene, *args):
-    return json.loads(run(HALFWAY, "bench", scene, "--frames", 15, "--json", *args))
+def print_row(*cells: str) -> None:
+    print("| " + " | ".join(cells) + " |", flush=True)
 
 
-def share_of_pixels_apart(scene):
-    """A time means nothing unless both draw the same picture."""
-    run(HALFWAY, "render", scene, "-o", FOLDER / "halfway.png")
-    llvmpipe(scene, "-o", FOLDER / "llvmpipe.png")
-    ours, theirs = (np.asarray(Image.open(FOLDER / f"{name}.png").convert("RGB"), int) for name in ("halfway", "llvmpipe"))
-    return (abs(ours - theirs).max(2) > 3).mean()
+def print_header(*cells: str) -> None:
+    print()
+    print_row(*cells)
+    print_row(*["---"] * len(cells))
 
 
-def measure(scene):
-    """Prints a scene's row and returns its ratio. The programs take turns, so that noise hits both."""
-    apart = share_of_pixels_apart(scene)
-    if apart > 0.005:
-        sys.exit(f"{scene.stem}: the pictures differ in {apart:.2%} of their pixels")
-    rounds = []
-    for _ in range(ROUNDS):
-        theirs = json.loads(llvmpipe(scene, "--frames", 7))["frame_ms"]
-        ours = bench(scene)["frame_ms"]
-        rounds.append((theirs / ours, ours, theirs))
-    ratio, ours, theirs = sorted(rounds)[ROUNDS // 2]
-    print(f"| {scene.stem} | {ours:.1f} | {theirs:.1f} | {ratio:.1f}x | {apart:.3%} |", flush=True)
-    return ratio
+@dataclass
+class Benchmark:
+    halfway: Path
+    folder: Path
+
+    def path(self, scene: str) -> Path:
+        return self.folder / f"{scene}.toml"
+
+    def bench(self, scene: str, *args: object, level: str = "", frames: int = 15) -> Any:
+        """The report of `halfway bench`, at the fastest SIMD level unless one is named."""
+        command = self.halfway, "bench", self.path(scene), "--frames", frames, "--json", "--quiet"
+        return json.loads(run(*command, *args, HALFWAY_SIMD=level))
+
+    def levels(self) -> list[str]:
+        """Asked for a level that the processor lacks, halfway reports the one that it used instead."""
+        return list(dict.fromkeys(self.bench("floor", level=level, frames=1)["simd"] for level in X86_LEVELS))
+
+    def share_of_pixels_apart(self, scene: str, levels: list[str]) -> float:
+        """A time means nothing unless both draw the same picture, so this stops if they do not."""
+        ours, theirs = self.folder / "halfway.png", self.folder / "llvmpipe.png"
+        llvmpipe(self.path(scene), "-o", theirs)
+        apart = 0.0
+        for level in levels:
+            run(self.halfway, "render", self.path(scene), "--quiet", "-o", ours, HALFWAY_SIMD=level)
+            a, b = (np.asarray(Image.open(path).convert("RGB"), int) for path in (ours, theirs))
+            apart = max(apart, (abs(a - b).max(2) > 3).mean())
+        if apart > (MOST_PIXELS_APART_WITH_SHADOWS if scene == "shadows" else MOST_PIXELS_APART):
+            sys.exit(f"{scene}: {ours} and {theirs} differ in {apart:.2%} of their pixels")
+        return apart
+
+    def measure(self, scene: str, levels: list[str]) -> list[float]:
+        """Prints a scene's row and returns each level's ratio. Noise only adds, so the quickest turn counts."""
+        apart = self.share_of_pixels_apart(scene, levels)
+        turns = []
+        for _ in range(TURNS):
+            peer = json.loads(llvmpipe(self.path(scene), "--frames", 7))
+            turns.append([peer["frame_ms"], *(self.bench(scene, level=level)["frame_ms"] for level in levels)])
+        theirs, *ours = map(min, zip(*turns))
+        print_row(scene, f"{theirs:.1f}", *(f"{time:.1f} ({theirs / time:.1f}x)" for time in ours), f"{apart:.3%}")
+        return [theirs / time for time in ours]
+
+    def frames_table(self, names: list[str], levels: list[str]) -> None:
+        columns = [f"{X86_LEVELS.get(level, level)}, ms" for level in levels]
+        print_header("Scene", "llvmpipe, ms", *columns, "Pixels apart")
+        ratios = [self.measure(scene, levels) for scene in names]
+        print_row("Geometric mean", "", *(f"{statistics.geometric_mean(level):.1f}x" for level in zip(*ratios)), "")
+
+    def scaling(self, scene: str, threads: int) -> None:
+        """Processes that share nothing show how much speed-up the machine has to give."""
+
+        def alone(_: int = 0) -> float:
+            return float(self.bench(scene, "--threads", 1)["frame_ms"])
+
+        turns = []
+        with ThreadPoolExecutor(threads) as pool:
+            for _ in range(SCALING_TURNS):
+                together, one = self.bench(scene)["frame_ms"], alone()
+                turns.append((one / together, sum(one / time for time in pool.map(alone, range(threads)))))
+        print_row(scene, *(f"{statistics.median(speed_ups):.2f}x" for speed_ups in zip(*turns)))
+
+    def shading_floor(self) -> None:
+        """Extra lights add nothing but the lighting arithmetic, on values that are already in registers."""
+        walls = {f"wall-{count}": scenes.wall(count) for count in (3, 33)}
+        for name, wall in walls.items():
+            self.path(name).write_text(scenes.toml(wall))
+        turns = [[self.bench(name, "--threads", 1)["stage_ms"]["shade"] for name in walls] for _ in range(TURNS)]
+        few, many = map(statistics.median, zip(*turns))
+        floor = (many - few) / 10
+        print(f"\nThree lights, one thread: shading {few:.1f} ms, their arithmetic {floor:.1f} ms ({few / floor:.1f}x)")
+
+    def serial_share(self, scene: str) -> float:
+        stages: dict[str, float] = self.bench(scene, "--threads", 1)["stage_ms"]
+        return stages["prepare"] / sum(stages.values())
 
 
-def scaling(scene, threads):
-    """Processes that share nothing show how much speed-up the machine has to give."""
+def main() -> None:
+    groups = scenes.groups()
+    sections = [*groups, "threads", "stages"]
+    known = [*sections, *(scene for group in groups.values() for scene in group)]
+    parser = argparse.ArgumentParser(prog="benches/run", usage="%(prog)s [NAME...]", description=__doc__)
+    parser.add_argument("--halfway", type=Path, required=True, help=argparse.SUPPRESS)
+    parser.add_argument("--folder", type=Path, required=True, help=argparse.SUPPRESS)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"run only these: {', '.join(known)}")
+    args = parser.parse_args()
+    wanted = args.names or sections
+    if unknown := [name for name in wanted if name not in known]:
+        parser.error(f"no section or scene is called {unknown[0]}; choose from {', '.join(known)}")
 
-    def alone(_=None):
-        return bench(scene, "--threads", 1)["frame_ms"]
-
-    rounds = []
-    with ThreadPoolExecutor(threads) as pool:
-        for _ in range(SCALING_ROUNDS):
-            together, one = bench(scene)["frame_ms"], alone()
-            rounds.append((one / together, sum(one / time for time in pool.map(alone, range(threads)))))
-    by_threads, by_processes = map(statistics.median, zip(*rounds))
-    print(f"| {scene.stem} | {by_threads:.2f}x | {by_processes:.2f}x |", flush=True)
-
-
-def shading_floor():
-    """Extra lights add nothing but the lighting arithmetic, on values that are already in registers."""
-    paths = {count: FOLDER / f"wall-{count}.toml" for count in (3, 33)}
-    for count, path in paths.items():
-        path.write_text(scenes.toml(scenes.wall(count)))
-    rounds = [[bench(path, "--threads", 1)["stage_ms"]["shade"] for path in paths.values()] for _ in range(ROUNDS)]
-    few, many = map(statistics.median, zip(*rounds))
-    floor = (many - few) / 10
-    print(f"\nThree lights, one thread: shading {few:.1f} ms, their arithmetic {floor:.1f} ms ({few / floor:.1f}x)")
-
-
-def serial_share(scene):
-    stages = bench(scene, "--threads", 1)["stage_ms"]
-    return stages["prepare"] / sum(stages.values())
-
-
-def main():
-    groups = scenes.write(FOLDER)
-    setting, peer = bench(groups[0][0]), json.loads(llvmpipe(groups[0][0], "--frames", 1))
-    print(f"{setting['threads']} threads, {setting['simd']}; OpenGL {peer['version']}")
-    for group in groups:
-        print("\n| Scene | halfway, ms | llvmpipe, ms | Ratio | Pixels apart |\n" + "| --- " * 5 + "|")
-        print(f"\nGeometric mean: {statistics.geometric_mean(list(map(measure, group))):.1f}x")
-    print(f"\n| Scene | {setting['threads']} threads | {setting['threads']} processes |\n| --- | --- | --- |")
-    for scene in groups[0]:
-        scaling(scene, setting["threads"])
-    shading_floor()
-    print(f"Largest serial share of a frame: {max(map(serial_share, groups[0])):.2%}")
+    scenes.write(args.folder)
+    benchmark = Benchmark(args.halfway, args.folder)
+    setting = benchmark.bench("floor", frames=1)
+    peer = json.loads(llvmpipe(benchmark.path("floor"), "--frames", 1))
+    threads, levels = setting["threads"], benchmark.levels()
+    print(f"{threads} threads, {setting['simd']}; OpenGL {peer['version']}")
+    for section, group in groups.items():
+        if names := [scene for scene in group if section in wanted or scene in wanted]:
+            benchmark.frames_table(names, levels)
+    if "threads" in wanted:
+        print_header("Scene", f"{threads} threads", f"{threads} processes")
+        for scene in groups["headline"]:
+            benchmark.scaling(scene, threads)
+    if "stages" in wanted:
+        benchmark.shading_floor()
+        print(f"Largest serial share of a frame: {max(map(benchmark.serial_share, groups['headline'])):.2%}")
 
 
 if __name__ == "__main__":
