@@ -4,7 +4,7 @@ use halfway::glam::{DVec2, U8Vec4, dvec2};
 use halfway::scene::{Color, Scene};
 
 use crate::random::{self, Dice};
-use crate::reference;
+use crate::reference::{self, Bounds, Feature, Pixel};
 use crate::stage::{SAMPLE_COUNTS, canvas, on_canvas, painted, pixels, render_at_each_level, soup};
 
 /// How far rounding may move a vertex, in pixels: a little more than one snapping step.
@@ -13,53 +13,115 @@ const ROUNDING: f64 = 0.005;
 /// centre on a jump in colour, and so has no one right value.
 const STEADY_RANGE: u8 = 8;
 
-/// For each pixel, the least and the greatest value that the reference gives within rounding.
-fn allowed_ranges(scene: &Scene) -> Vec<(U8Vec4, U8Vec4)> {
-    let pixel_count = (scene.image.width * scene.image.height) as usize;
-    let mut ranges = vec![(U8Vec4::MAX, U8Vec4::MIN); pixel_count];
-    for (x, y) in [(0.0, 0.0), (-1.0, -1.0), (1.0, -1.0), (-1.0, 1.0), (1.0, 1.0)] {
-        let picture = reference::render(scene, dvec2(x, y) * ROUNDING);
-        for ((low, high), pixel) in ranges.iter_mut().zip(picture) {
-            *low = low.min(pixel.map_or(U8Vec4::MIN, U8Vec4::from));
-            *high = high.max(pixel.map_or(U8Vec4::MAX, U8Vec4::from));
+/// What the reference allows of each pixel within rounding, if the pixel is steady.
+fn allowed_pixels(scene: &Scene) -> Vec<Option<Pixel>> {
+    let shifts = [(0.0, 0.0), (-1.0, -1.0), (1.0, -1.0), (-1.0, 1.0), (1.0, 1.0)];
+    let pictures = shifts.map(|(x, y)| reference::render(scene, dvec2(x, y) * ROUNDING));
+    let allowed = |i: usize| {
+        let unmoved = pictures[0][i]?;
+        let (mut lows, mut highs) =
+            (Bounds::exactly(unmoved.color.low), Bounds::exactly(unmoved.color.high));
+        for picture in &pictures[1..] {
+            let Bounds { low, high } = picture[i]?.color;
+            lows = Bounds { low: lows.low.min(low), high: lows.high.max(low) };
+            highs = Bounds { low: highs.low.min(high), high: highs.high.max(high) };
         }
-    }
-    ranges
+        let color = Bounds { low: lows.low, high: highs.high };
+        (is_narrow(lows) && is_narrow(highs)).then_some(Pixel { color, ..unmoved })
+    };
+    let pixels: Vec<_> = (0..pictures[0].len()).map(allowed).collect();
+    let unsteady = pixels.iter().filter(|pixel| pixel.is_none()).count();
+    assert!(unsteady <= pixels.len().div_ceil(10), "{unsteady} pixels cannot be judged");
+    pixels
+}
+
+fn is_narrow(range: Bounds<U8Vec4>) -> bool {
+    (range.high - range.low).max_element() <= STEADY_RANGE
 }
 
 /// Describes where the renderer is more than a level outside the reference's range, if anywhere.
 pub fn disagreement(scene: &Scene) -> Option<String> {
-    let ranges = allowed_ranges(scene);
-    let is_steady = |&(low, high): &(U8Vec4, U8Vec4)| (high - low).max_element() <= STEADY_RANGE;
-    let unsteady = ranges.iter().filter(|range| !is_steady(range)).count();
-    assert!(unsteady <= ranges.len().div_ceil(10), "{unsteady} pixels cannot be judged");
+    departure(scene, &allowed_pixels(scene))
+}
 
+fn departure(scene: &Scene, allowed: &[Option<Pixel>]) -> Option<String> {
     render_at_each_level(scene).find_map(|(level, frame)| {
-        let judged = pixels(&frame).zip(&ranges).filter(|(_, range)| is_steady(range));
-        let mut wrong = judged.filter(|&((_, pixel), &(low, high))| {
+        let judged =
+            pixels(&frame).zip(allowed).filter_map(|(it, allowed)| Some((it, (*allowed)?.color)));
+        let mut wrong = judged.filter(|&((_, pixel), Bounds { low, high })| {
             let pixel = U8Vec4::from(pixel);
             (low.saturating_sub(pixel) + pixel.saturating_sub(high)).max_element() > 1
         });
-        let ((place, pixel), (low, high)) = wrong.next()?;
+        let ((place, pixel), Bounds { low, high }) = wrong.next()?;
         let more = wrong.count();
         Some(format!("{level:?}: {place:?} is {pixel:?}, not {low} to {high}; {more} more pixels"))
     })
 }
 
-fn assert_agreement(seeds: std::ops::Range<u64>, scene: fn(u64) -> Scene) {
-    let report = |seed| Some(format!("seed {seed}, {}", disagreement(&scene(seed))?));
-    let reports: Vec<_> = seeds.filter_map(report).collect();
+/// `quotas` are the least numbers of pixels with each feature that must be held to a narrow range.
+fn assert_agreement(
+    seeds: impl Iterator<Item = u64>,
+    scene: fn(u64) -> Scene,
+    quotas: &[(Feature, usize)],
+) {
+    let (mut reports, mut pinned) = (Vec::new(), Vec::new());
+    for seed in seeds {
+        let scene = scene(seed);
+        let allowed = allowed_pixels(&scene);
+        reports.extend(departure(&scene, &allowed).map(|report| format!("seed {seed}, {report}")));
+        pinned.extend(allowed.into_iter().flatten().filter(|pixel| is_narrow(pixel.color)));
+    }
+    for &(feature, quota) in quotas {
+        let count = pinned.iter().filter(|pixel| pixel.features.has(feature)).count();
+        if count < quota {
+            reports.push(format!("only {count} pixels were judged as {feature:?}"));
+        }
+    }
     assert!(reports.is_empty(), "{}", reports.join("\n"));
 }
 
 #[test]
 fn lit_scenes_match_the_reference() {
-    assert_agreement(0..40, random::scene);
+    assert_agreement(0..40, random::scene, &[]);
 }
 
 #[test]
 fn textured_scenes_match_the_reference() {
-    assert_agreement(100..140, random::textured_scene);
+    assert_agreement(100..140, random::textured_scene, &[]);
+}
+
+#[test]
+fn normal_and_shininess_maps_match_the_reference() {
+    let quotas = [(Feature::NormalMapped, 10_000), (Feature::ShininessMapped, 10_000)];
+    assert_agreement(300..316, random::bumpy_scene, &quotas);
+}
+
+#[test]
+fn glass_and_cut_outs_match_the_reference() {
+    let quotas =
+        [(Feature::Blended, 10_000), (Feature::KeptByCut, 10_000), (Feature::CutAway, 4000)];
+    assert_agreement(400..416, random::translucent_scene, &quotas);
+}
+
+#[test]
+fn shadows_of_each_kind_of_light_match_the_reference() {
+    let quotas = [(Feature::Lit, 4000), (Feature::Shadowed, 1000)];
+    for kind in 0..3 {
+        assert_agreement((501 + kind..513).step_by(3), random::shadowed_scene, &quotas);
+    }
+}
+
+#[test]
+fn all_effects_together_match_the_reference() {
+    let quotas = [
+        (Feature::NormalMapped, 1000),
+        (Feature::Blended, 1000),
+        (Feature::CutAway, 1000),
+        (Feature::Lit, 1000),
+        (Feature::Shadowed, 1000),
+        (Feature::PartlyShadowed, 1000),
+    ];
+    assert_agreement(600..612, random::mixed_scene, &quotas);
 }
 
 /// Corners lie on or just beside a lattice that holds every sample, and nothing is rounded before
@@ -79,8 +141,9 @@ fn coverage_matches_the_reference_exactly() {
         scene.objects.push(painted(soup(&[triangle]), Color::ONE));
         let expected = reference::render(&scene, DVec2::ZERO);
         for (level, frame) in render_at_each_level(&scene) {
-            let wrong =
-                pixels(&frame).zip(&expected).find(|((_, a), b)| a[3].abs_diff(b.unwrap()[3]) > 1);
+            let wrong = pixels(&frame)
+                .zip(&expected)
+                .find(|((_, a), b)| a[3].abs_diff(b.unwrap().color.low.w) > 1);
             assert_eq!(wrong, None, "{triangle:?} at {} samples, {level}", scene.image.samples);
         }
     }

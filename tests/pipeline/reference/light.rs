@@ -10,29 +10,25 @@ pub struct Reflected {
     pub specular: DVec3,
 }
 
-/// Sums `lights` at a point with the unit normal `n`, seen from the unit direction `v`.
+/// One unshadowed light at a point with the unit normal `n`, seen from the unit direction `v`.
 pub fn reflect(
-    lights: &[Light],
+    light: &Light,
     shading: Shading,
     shininess: f64,
     point: DVec3,
     n: DVec3,
     v: DVec3,
 ) -> Reflected {
-    let mut sum = Reflected::default();
-    for (l, color) in lights.iter().map(|light| arriving(light, point)) {
-        if n.dot(l) <= 0.0 {
-            continue;
-        }
-        let highlight = match shading {
-            Shading::Lambert => 0.0,
-            Shading::BlinnPhong => n.dot((l + v).normalize()).max(0.0).powf(shininess),
-            _ => v.dot(2.0 * n.dot(l) * n - l).max(0.0).powf(shininess),
-        };
-        sum.diffuse += color * n.dot(l);
-        sum.specular += color * highlight;
+    let (l, color) = arriving(light, point);
+    if n.dot(l) <= 0.0 {
+        return Reflected::default();
     }
-    sum
+    let highlight = match shading {
+        Shading::Lambert => 0.0,
+        Shading::BlinnPhong => n.dot((l + v).normalize()).max(0.0).powf(shininess),
+        _ => v.dot(2.0 * n.dot(l) * n - l).max(0.0).powf(shininess),
+    };
+    Reflected { diffuse: color * n.dot(l), specular: color * highlight }
 }
 
 /// The unit vector from `point` to the light, and the colour that arrives along it.

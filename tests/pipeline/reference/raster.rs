@@ -45,10 +45,13 @@ impl Polygon {
         Self { corners, min, max }
     }
 
-    /// Whether the polygon's bounding box touches `pixel`.
-    pub fn reaches(&self, pixel: UVec2) -> bool {
-        let corner = pixel.as_i64vec2() * SUBPIXELS;
-        corner.cmple(self.max).all() && (corner + SUBPIXELS).cmpge(self.min).all()
+    /// Whether the polygon's bounding box touches this column of pixels.
+    pub fn reaches_column(&self, x: u32) -> bool {
+        touches(x, self.min.x, self.max.x)
+    }
+
+    pub fn reaches_row(&self, y: u32) -> bool {
+        touches(y, self.min.y, self.max.y)
     }
 
     /// The depth at `sample`, if that is covered.
@@ -58,8 +61,13 @@ impl Polygon {
     }
 }
 
+fn touches(pixel: u32, min: i64, max: i64) -> bool {
+    let start = i64::from(pixel) * SUBPIXELS;
+    start <= max && start + SUBPIXELS >= min
+}
+
 /// The part of a convex polygon where `height` is not negative (Sutherland and Hodgman).
-fn clip(polygon: &[DVec3], height: impl Fn(DVec3) -> f64) -> Vec<DVec3> {
+pub fn clip(polygon: &[DVec3], height: impl Fn(DVec3) -> f64) -> Vec<DVec3> {
     let mut kept = Vec::new();
     for (&from, &to) in polygon.iter().zip(polygon.iter().cycle().skip(1)) {
         let (start, end) = (height(from), height(to));

@@ -1,23 +1,31 @@
 //! Texture lookups.
 
-use halfway::glam::{DVec2, DVec3, I64Vec2};
+use halfway::glam::{DVec2, DVec4, I64Vec2};
 use halfway::scene::{Filter, Gamma, TextureMap, Wrap};
+
+use super::bounds::Bounds;
 
 pub struct Sampler<'a> {
     map: &'a TextureMap,
     levels: Vec<Level>,
+    /// Of all its texels.
+    pub alpha: Bounds<f64>,
 }
 
 impl<'a> Sampler<'a> {
     pub fn new(map: &'a TextureMap, gamma: Gamma) -> Self {
         let texture = &map.texture;
         let rows = texture.pixels().as_chunks::<4>().0.chunks(texture.width() as usize);
-        let linear = |&[r, g, b, _]: &[u8; 4]| DVec3::from([r, g, b].map(|c| decode(gamma, c)));
+        let linear = |&[r, g, b, alpha]: &[u8; 4]| {
+            let [r, g, b] = [r, g, b].map(|channel| decode(gamma, channel));
+            DVec4::new(r, g, b, decode(Gamma::None, alpha))
+        };
         let base = Level {
             size: I64Vec2::new(texture.width().into(), texture.height().into()),
             texels: rows.rev().flatten().map(linear).collect(),
         };
-        Self { map, levels: std::iter::successors(Some(base), Level::halved).collect() }
+        let alpha = Bounds::around(base.texels.iter().map(|texel| texel.w));
+        Self { map, alpha, levels: std::iter::successors(Some(base), Level::halved).collect() }
     }
 
     /// Where in the texture a vertex with these two sets of coordinates lies.
@@ -25,8 +33,14 @@ impl<'a> Sampler<'a> {
         self.map.transform.as_daffine2().transform_point2(sets[usize::from(self.map.second_uvs)])
     }
 
+    /// The unit directions in the texture along which the mesh's u and v grow.
+    pub fn uv_axes(&self) -> [DVec2; 2] {
+        let transform = self.map.transform.as_daffine2();
+        DVec2::AXES.map(|axis| transform.transform_vector2(axis).normalize())
+    }
+
     /// The colour at `uv`, which changes by `steps` from one pixel to the next in x and in y.
-    pub fn sample(&self, uv: DVec2, steps: [DVec2; 2]) -> DVec3 {
+    pub fn sample(&self, uv: DVec2, steps: [DVec2; 2]) -> DVec4 {
         let (base, wrap) = (&self.levels[0], self.map.wrap);
         match self.map.filter {
             Filter::Nearest => base.texel((uv * base.size.as_dvec2()).floor().as_i64vec2(), wrap),
@@ -41,10 +55,10 @@ impl<'a> Sampler<'a> {
     }
 }
 
-/// One mip level: linear colours, the bottom row first.
+/// One mip level: linear colours with straight alpha, the bottom row first.
 struct Level {
     size: I64Vec2,
-    texels: Vec<DVec3>,
+    texels: Vec<DVec4>,
 }
 
 impl Level {
@@ -55,7 +69,7 @@ impl Level {
         (size != self.size).then(|| Self { size, texels: texels.collect() })
     }
 
-    fn bilinear(&self, uv: DVec2, wrap: [Wrap; 2]) -> DVec3 {
+    fn bilinear(&self, uv: DVec2, wrap: [Wrap; 2]) -> DVec4 {
         let at = uv * self.size.as_dvec2() - 0.5;
         let (first, share) = (at.floor().as_i64vec2(), at - at.floor());
         let texel = |x, y| self.texel(first + I64Vec2::new(x, y), wrap);
@@ -63,7 +77,7 @@ impl Level {
         row(0).lerp(row(1), share.y)
     }
 
-    fn texel(&self, at: I64Vec2, wrap: [Wrap; 2]) -> DVec3 {
+    fn texel(&self, at: I64Vec2, wrap: [Wrap; 2]) -> DVec4 {
         let [x, y] = [0, 1].map(|axis| wrapped(at[axis], self.size[axis], wrap[axis]));
         self.texels[(y * self.size.x + x) as usize]
     }

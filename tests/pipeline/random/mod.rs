@@ -1,4 +1,7 @@
-//! Scenes made from a seed, which between them use every feature of the renderer.
+//! Scenes made from a seed, which between them use every kind of light, shading, map, alpha and
+//! shadow that the renderer has.
+
+mod effects;
 
 use std::sync::Arc;
 
@@ -7,6 +10,8 @@ use halfway::scene::{
     Attenuation, Background, Color, Filter, Gamma, Light, LightKind, Material, MeshData, Object,
     Projection, Scene, Shading, Texture, TextureMap, Wrap,
 };
+
+pub use effects::{bumpy_scene, complete_scene, mixed_scene, shadowed_scene, translucent_scene};
 
 use crate::stage::{SAMPLE_COUNTS, ball, blank, look, material, object, soup};
 
