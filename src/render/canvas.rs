@@ -41,7 +41,7 @@ impl<'a> Picture<'a> {
 /// A rectangle of a picture, at most one tile high. Rows below the picture are empty.
 pub struct Window<'a> {
     rows: [&'a mut [Word]; SIDE],
-    words_per_pixel: usize,
+    pub words_per_pixel: usize,
 }
 
 impl<'a> Window<'a> {

@@ -62,10 +62,6 @@ impl Frame {
         (x < self.width && y < self.height).then(|| self.pixels[index])
     }
 
-    pub(super) fn translucent(width: u32, height: u32, pixels: Vec<Word>) -> Self {
-        Self { width, height, is_opaque: false, pixels }
-    }
-
     /// Makes room for a picture, whose every pixel the caller has to write.
     pub(super) fn reshape(&mut self, image: &ImageSettings) -> Result<Picture<'_>, RenderError> {
         let ImageSettings { width, height, .. } = *image;

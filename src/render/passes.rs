@@ -88,18 +88,6 @@ impl<T: bytemuck::Pod> Buffer<T> {
     }
 }
 
-impl Buffer<Vec3> {
-    /// Unit vectors as the colours `n * 0.5 + 0.5` with no gamma, and zero as transparent.
-    pub fn to_frame(&self) -> Result<Frame, RenderError> {
-        let mut pixels: Vec<[u8; 4]> = allocate(self.width, self.height)?;
-        for (pixel, normal) in pixels.iter_mut().zip(&self.values).filter(|it| *it.1 != Vec3::ZERO)
-        {
-            *pixel = (normal * 127.5 + 128.0).as_u8vec3().extend(u8::MAX).into();
-        }
-        Ok(Frame::translucent(self.width, self.height, pixels))
-    }
-}
-
 impl<T> fmt::Debug for Buffer<T> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(f, "Buffer({}x{})", self.width, self.height)

@@ -5,7 +5,6 @@ use super::error::RenderError;
 use super::frame::Frame;
 use super::geometry::{Bins, Instances, Lens, Purpose};
 use super::look::Look;
-use super::passes::Passes;
 use super::raster::Job;
 use super::shade::{Lighting, Uniforms};
 use super::shadow::{self, Aim, DepthMap, Shadow};
@@ -15,13 +14,16 @@ use crate::scene::Scene;
 use crate::simd::{Instantiate, Simd16};
 
 /// What to draw.
+#[derive(Default)]
 pub struct Request<'a> {
     /// One or more. The normal pass takes the first.
     pub looks: &'a [Look],
     /// One for each look, or none.
     pub frames: &'a mut [Frame],
-    /// Its buffers are filled, if it has any.
-    pub passes: &'a mut Passes,
+    pub depth: Option<Picture<'a>>,
+    /// Of three floats a pixel, or of colours.
+    pub normals: Option<Picture<'a>>,
+    pub ids: Option<Picture<'a>>,
 }
 
 /// A [`Pipeline`] of whichever instruction set.
@@ -63,7 +65,7 @@ impl<S: Simd16> AnyPipeline for Pipeline<S> {
 
 impl<S: Simd16> Pipeline<S> {
     fn frame(&mut self, scene: &Scene, request: Request) -> Result<(), RenderError> {
-        let Request { looks, frames, passes: Passes { depth, normals, ids, .. } } = request;
+        let Request { looks, frames, depth, normals, ids } = request;
         let mut clock = Stopwatch::start();
         looks.iter().try_for_each(Look::validate)?;
         let view = scene.view()?;
@@ -91,9 +93,7 @@ impl<S: Simd16> Pipeline<S> {
         };
         let mut pictures: PerPicture<_> =
             frames.iter_mut().map(|frame| frame.reshape(&scene.image)).collect::<Result<_, _>>()?;
-        pictures.extend(depth.as_mut().map(|buffer| buffer.picture()));
-        pictures.extend(normals.as_mut().map(|buffer| buffer.picture()));
-        pictures.extend(ids.as_mut().map(|buffer| buffer.picture()));
+        pictures.extend([depth, normals, ids].into_iter().flatten());
         let purpose = if pictures.len() > colors.len() { Purpose::Pass } else { Purpose::Picture };
         self.tiles.stats.prepare += clock.lap();
 

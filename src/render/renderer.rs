@@ -8,7 +8,7 @@ use super::look::Look;
 use super::passes::{Buffer, Pass, Passes};
 use super::pipeline::{AnyPipeline, NewPipeline, Request};
 use super::stats::Stats;
-use crate::scene::Scene;
+use crate::scene::{Background, ImageSettings, Scene};
 use crate::simd::SimdLevel;
 
 /// Draws scenes. Keep one for many frames: it holds on to its working memory.
@@ -60,7 +60,8 @@ impl Renderer {
         look: &Look,
         frame: &mut Frame,
     ) -> Result<(), RenderError> {
-        self.run(scene, &[*look], std::slice::from_mut(frame), &mut Passes::default())
+        let (looks, frames) = (&[*look], std::slice::from_mut(frame));
+        self.run(scene, Request { looks, frames, ..Request::default() })
     }
 
     /// Draws one frame for each look, doing the geometry only once.
@@ -73,7 +74,7 @@ impl Renderer {
         frames: &mut Vec<Frame>,
     ) -> Result<(), RenderError> {
         frames.resize_with(looks.len(), Frame::default);
-        self.run(scene, looks, frames, &mut Passes::default())
+        self.run(scene, Request { looks, frames, ..Request::default() })
     }
 
     /// Draws the passes that are `wanted`, all in one run over the geometry.
@@ -92,7 +93,14 @@ impl Renderer {
             normals: has(Pass::Normals).map(Buffer::new).transpose()?,
             ids: has(Pass::Ids).map(Buffer::new).transpose()?,
         };
-        self.run(scene, &[*look], color.as_mut_slice(), &mut passes)?;
+        let request = Request {
+            looks: &[*look],
+            frames: color.as_mut_slice(),
+            depth: passes.depth.as_mut().map(Buffer::picture),
+            normals: passes.normals.as_mut().map(Buffer::picture),
+            ids: passes.ids.as_mut().map(Buffer::picture),
+        };
+        self.run(scene, request)?;
         Ok(Passes { color, ..passes })
     }
 
@@ -106,19 +114,18 @@ impl Renderer {
         Ok(self.render_passes(scene, &Look::default(), &[Pass::Ids])?.ids.expect(WANTED))
     }
 
-    /// [`Passes::normals`] alone, as the colours of [`Buffer::to_frame`].
+    /// [`Passes::normals`] alone, as `n * 0.5 + 0.5` with no gamma, and transparent where nothing is.
     pub fn render_normals(&mut self, scene: &Scene, look: &Look) -> Result<Frame, RenderError> {
-        self.render_passes(scene, look, &[Pass::Normals])?.normals.expect(WANTED).to_frame()
+        scene.validate()?;
+        let mut frame = Frame::default();
+        let image = ImageSettings { background: Background::Transparent, ..scene.image };
+        let normals = Some(frame.reshape(&image)?);
+        self.run(scene, Request { looks: &[*look], normals, ..Request::default() })?;
+        Ok(frame)
     }
 
-    fn run(
-        &mut self,
-        scene: &Scene,
-        looks: &[Look],
-        frames: &mut [Frame],
-        passes: &mut Passes,
-    ) -> Result<(), RenderError> {
-        self.stats = self.pipeline.render(scene, Request { looks, frames, passes })?;
+    fn run(&mut self, scene: &Scene, request: Request) -> Result<(), RenderError> {
+        self.stats = self.pipeline.render(scene, request)?;
         Ok(())
     }
 }

@@ -9,9 +9,9 @@ use super::backend::{LANES, Simd, Simd16};
 use super::lanes::F32;
 use super::vector::Vec3x;
 
-/// Spans of sixteen fragments in a batch. Fewer spend more on entering each stage, and more push
-/// the columns out of the first cache.
-pub(crate) const BATCH_SPANS: usize = 8;
+/// Spans of sixteen fragments in a batch. On the `floor`, `still` and `lights` benchmarks, 16 and
+/// 29 measure alike, and 8 is a twentieth slower.
+pub(crate) const BATCH_SPANS: usize = 16;
 const BATCH_SIZE: usize = BATCH_SPANS * LANES;
 
 #[derive(Clone, Copy, Zeroable)]

@@ -1,9 +1,10 @@
 //! Depth, normals and ids, against rays cast at a ball and a wall.
 
-use halfway::Look;
 use halfway::glam::{DAffine3, DVec3, Vec2, dvec3, vec3};
 use halfway::scene::{Color, Projection};
+use halfway::{Look, Pass, Renderer};
 
+use crate::random;
 use crate::stage::*;
 
 #[test]
@@ -59,5 +60,30 @@ fn passes_see_through_the_clear_part_of_a_texture() {
     for mut renderer in renderers() {
         assert_eq!(renderer.render_ids(&scene).unwrap().values()[..8], [1, 1, 1, 1, 2, 2, 2, 2]);
         assert_eq!(renderer.render_depth(&scene).unwrap().values()[2..6], [5.0, 5.0, 7.0, 7.0]);
+    }
+}
+
+#[test]
+fn passes_that_are_drawn_together_are_those_drawn_apart() {
+    let (mut renderer, look) = (Renderer::new(), Look::default());
+    for seed in 0..12 {
+        let mut scene = random::textured_scene(seed);
+        std::sync::Arc::make_mut(scene.objects[0].material.as_mut().unwrap()).opacity =
+            [1.0, 0.6][seed as usize % 2];
+        scene.ground = seed % 4 == 3;
+        let all = [Pass::Ids, Pass::Color, Pass::Normals, Pass::Depth];
+        let together = renderer.render_passes(&scene, &look, &all).unwrap();
+        assert_eq!(together.color, renderer.render(&scene).ok(), "seed {seed}");
+        assert_eq!(together.depth, renderer.render_depth(&scene).ok(), "seed {seed}");
+        assert_eq!(together.ids, renderer.render_ids(&scene).ok(), "seed {seed}");
+        let (normals, ids) = (together.normals.unwrap(), together.ids.unwrap());
+        for ((x, y), color) in pixels(&renderer.render_normals(&scene, &look).unwrap()) {
+            let (normal, is_seen) = (normals.get(x, y).unwrap(), ids.get(x, y) != Some(0));
+            assert!((normal.length() - f32::from(is_seen)).abs() < 1e-5, "seed {seed}: {normal}");
+            assert_near(
+                Some(color),
+                ((normal * 0.5 + 0.5).extend(1.0) * f32::from(is_seen)).into(),
+            );
+        }
     }
 }

@@ -11,7 +11,7 @@ pub const MEGABYTE: u64 = 1_000_000;
 const LEAST_LOAD: u64 = 64 * MEGABYTE;
 const PER_FILE_BYTE: u64 = 6;
 /// Vertices, indices, clusters and tangents.
-const PER_STORED_TRIANGLE: u64 = 160;
+const PER_STORED_TRIANGLE: u64 = 200;
 /// Four bytes, and as many again and a third for the mipmaps.
 const PER_TEXEL: u64 = 10;
 /// What binning keeps of each instance of a triangle.
