@@ -2,10 +2,24 @@
 
 use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
 
-use super::kernel::Entry;
-
 /// The lanes of a [`Simd16`]: the pixels of a block, or the triangles of a packet.
 pub(crate) const LANES: usize = 16;
+
+/// The functions that one kernel is inlined into, one for each set of processor features.
+pub(crate) trait Entry {
+    /// With the features that every processor of the target has.
+    fn plain<T: ?Sized, R>(data: &mut T, kernel: impl FnOnce(&mut T) -> R) -> R;
+
+    /// # Safety
+    /// The processor must have AVX2, FMA, BMI1, BMI2 and POPCNT.
+    #[cfg(target_arch = "x86_64")]
+    unsafe fn avx2<T: ?Sized, R>(data: &mut T, kernel: impl FnOnce(&mut T) -> R) -> R;
+
+    /// # Safety
+    /// The processor must have all that, and AVX-512 F, BW, DQ and VL.
+    #[cfg(target_arch = "x86_64")]
+    unsafe fn avx512<T: ?Sized, R>(data: &mut T, kernel: impl FnOnce(&mut T) -> R) -> R;
+}
 
 /// Unsafe code trusts [`Simd::uint_min`] and [`Simd::LANES`], so only this module may define them.
 pub(super) trait Sealed {}

@@ -1,21 +1,5 @@
 //! The way into code that is compiled for one instruction set.
 
-/// The functions that one kernel is inlined into, one for each set of processor features.
-pub(crate) trait Entry {
-    /// With the features that every processor of the target has.
-    fn plain<T: ?Sized, R>(data: &mut T, kernel: impl FnOnce(&mut T) -> R) -> R;
-
-    /// # Safety
-    /// The processor must have AVX2, FMA, BMI1, BMI2 and POPCNT.
-    #[cfg(target_arch = "x86_64")]
-    unsafe fn avx2<T: ?Sized, R>(data: &mut T, kernel: impl FnOnce(&mut T) -> R) -> R;
-
-    /// # Safety
-    /// The processor must have all that, and AVX-512 F, BW, DQ and VL.
-    #[cfg(target_arch = "x86_64")]
-    unsafe fn avx512<T: ?Sized, R>(data: &mut T, kernel: impl FnOnce(&mut T) -> R) -> R;
-}
-
 /// Evaluates the expression in a function of its own, compiled for the instruction set `S`. A
 /// profiler shows it under the name of the function that it is written in.
 ///

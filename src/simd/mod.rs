@@ -31,10 +31,10 @@ mod level;
 mod math;
 mod vector;
 
-pub(crate) use backend::{LANES, Simd, Simd16, prefetch, set_bits};
+pub(crate) use backend::{Entry, LANES, Simd, Simd16, prefetch, set_bits};
 pub(crate) use column::{BATCH_SPANS, Column, Column3, Slot};
 pub(crate) use gather::{Gather, SQUARES_PADDING, Squares};
-pub(crate) use kernel::{Entry, vectorized};
+pub(crate) use kernel::vectorized;
 pub(crate) use lanes::{F32, I32, Mask};
 pub(crate) use level::Instantiate;
 pub use level::SimdLevel;

@@ -5,8 +5,7 @@ use std::arch::x86_64::*;
 use bytemuck::cast;
 
 use super::pair::Pair;
-use crate::simd::backend::{Sealed, Simd, Simd16, operations};
-use crate::simd::kernel::Entry;
+use crate::simd::backend::{Entry, Sealed, Simd, Simd16, operations};
 use crate::simd::math::refine_rsqrt;
 
 type F = __m256;

@@ -5,8 +5,7 @@ use std::arch::x86_64::*;
 use bytemuck::cast;
 
 use super::avx2::Avx2;
-use crate::simd::backend::{LANES, Patch, Sealed, Simd, Simd16, operations};
-use crate::simd::kernel::Entry;
+use crate::simd::backend::{Entry, LANES, Patch, Sealed, Simd, Simd16, operations};
 use crate::simd::math::refine_rsqrt;
 
 type F = __m512;

@@ -2,8 +2,7 @@
 
 use std::marker::PhantomData;
 
-use crate::simd::backend::{Sealed, Simd, operations};
-use crate::simd::kernel::Entry;
+use crate::simd::backend::{Entry, Sealed, Simd, operations};
 
 #[derive(Clone, Copy)]
 pub struct Pair<S>(PhantomData<S>);
