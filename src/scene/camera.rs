@@ -20,6 +20,8 @@ pub struct Camera {
     pub azimuth: Option<f64>,
     /// The eye's angle above the horizon. It defaults to 20, and swings an eye like `azimuth`.
     pub elevation: Option<f64>,
+    /// How large a framed scene is in the picture. At 1 it reaches nine tenths of the way to the border.
+    pub zoom: f64,
     /// Perspective or orthographic.
     pub projection: Projection,
     /// Nothing nearer than this along the view axis is drawn.
@@ -52,6 +54,7 @@ impl Default for Camera {
             up: DVec3::Y,
             azimuth: None,
             elevation: None,
+            zoom: 1.0,
             projection: Projection::Perspective { fov: 45.0 },
             near: None,
             far: None,
@@ -67,6 +70,7 @@ impl Camera {
         for (key, value) in [("azimuth", self.azimuth), ("near", self.near), ("far", self.far)] {
             require!(value.is_none_or(f64::is_finite), key, "must be finite");
         }
+        require!((0.01..=100.0).contains(&self.zoom), "zoom", "must be from 0.01 to 100");
         require!(self.up.try_normalize().is_some(), "up", "must be finite and not zero");
         require!(
             self.elevation.is_none_or(|e| e.abs() <= 90.0),

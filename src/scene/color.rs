@@ -41,3 +41,13 @@ impl Gamma {
         }
     }
 }
+
+/// What becomes of light that is brighter than a picture can show.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ToneMapping {
+    /// Each channel is clamped.
+    None,
+    /// Khronos PBR Neutral: base colours stay as they are, and highlights roll off to white.
+    Neutral,
+}

@@ -12,7 +12,7 @@ pub(super) const GROUND_REACH: f64 = 40.0;
 impl Scene {
     /// Up in the world: Z if the camera's `up` is mostly that, else Y. A camera that is rolled, or
     /// looks straight down, does not tilt the floor.
-    pub(super) fn zenith(&self) -> DVec3 {
+    pub(crate) fn zenith(&self) -> DVec3 {
         if self.camera.up.normalize().z > 0.9 { DVec3::Z } else { DVec3::Y }
     }
 

@@ -37,11 +37,50 @@ impl Shadows {
     pub(crate) const MAX_SOFTNESS: f32 = 16.0;
     /// The most texels in all shadow maps of a scene, counting six maps for a light with a position.
     pub(crate) const MAX_TEXELS: u64 = 1 << 31;
+
+    fn validate(&self) -> Result<(), InvalidScene> {
+        let Self { resolution, softness } = *self;
+        let (finest, softest) = (Shadows::MAX_RESOLUTION, Shadows::MAX_SOFTNESS);
+        require!(
+            (16..=finest).contains(&resolution),
+            "shadow_resolution",
+            "must be from 16 to {finest} texels"
+        );
+        require!(
+            (0.0..=softest).contains(&softness),
+            "shadow_softness",
+            "must be from 0 to {softest} texels"
+        );
+        Ok(())
+    }
 }
 
 impl Default for Shadows {
     fn default() -> Self {
         Self { resolution: 2048, softness: 2.0 }
+    }
+}
+
+/// Settings of [`Light::default_rig`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Rig {
+    /// A factor on all its lights, and on the studio where that stands in for it.
+    pub intensity: f32,
+    /// Those of its key light, if the scene has shadows.
+    pub shadows: Shadows,
+}
+
+impl Default for Rig {
+    fn default() -> Self {
+        Self { intensity: 1.0, shadows: Shadows::default() }
+    }
+}
+
+impl Rig {
+    pub(super) fn validate(&self) -> Result<(), InvalidScene> {
+        require_amount(self.intensity, "intensity")?;
+        self.shadows.validate()
     }
 }
 
@@ -157,19 +196,7 @@ impl Light {
             "attenuation",
             "needs a constant term on a directional light, which has no distance"
         );
-        if let Some(Shadows { resolution, softness }) = self.shadows {
-            let (finest, softest) = (Shadows::MAX_RESOLUTION, Shadows::MAX_SOFTNESS);
-            require!(
-                (16..=finest).contains(&resolution),
-                "shadow_resolution",
-                "must be from 16 to {finest} texels"
-            );
-            require!(
-                (0.0..=softest).contains(&softness),
-                "shadow_softness",
-                "must be from 0 to {softest} texels"
-            );
-        }
+        self.shadows.iter().try_for_each(Shadows::validate)?;
         if let LightKind::Spot { inner_angle, outer_angle, .. } = self.kind {
             require!(
                 outer_angle > 0.0 && outer_angle <= 180.0,

@@ -1,7 +1,7 @@
 //! How a surface answers to light.
 
 use super::invalid::{require, require_amount, require_color};
-use super::{Color, InvalidScene, Mesh, Shading, TextureMap};
+use super::{AlphaMode, Color, InvalidScene, Mesh, Pbr, Shading, TextureMap};
 
 /// How a surface answers to light.
 #[derive(Clone, Debug)]
@@ -44,22 +44,9 @@ pub struct Material {
     pub double_sided: bool,
     /// The material's own shading model. It overrides the scene's, but not an object's.
     pub shading: Option<Shading>,
-}
-
-/// What a surface's alpha does.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub enum AlphaMode {
-    /// What lies behind shows through.
-    #[default]
-    Blend,
-    /// The surface is solid where alpha reaches the cutoff, and absent elsewhere.
-    Cutout {
-        /// From 0 to 1.
-        cutoff: f32,
-    },
-    /// Nothing: the surface is solid.
-    Opaque,
+    /// What only physically based shading reads. That takes `diffuse` as its base colour, and
+    /// ignores `ambient` and `specular` with its map.
+    pub pbr: Pbr,
 }
 
 impl Default for Material {
@@ -88,6 +75,7 @@ impl Material {
         alpha_mode: AlphaMode::Blend,
         double_sided: true,
         shading: None,
+        pbr: Pbr::DEFAULT,
     };
 
     /// The default material with this base colour.
@@ -95,7 +83,7 @@ impl Material {
         Self { diffuse: Some(diffuse), ..Self::DEFAULT }
     }
 
-    /// Every map that is set, with its key in a scene file.
+    /// Every map that is set, with its key in a scene file. [`Pbr::maps`] has the others.
     pub fn maps(&self) -> impl Iterator<Item = (&'static str, &TextureMap)> {
         let maps = [
             ("diffuse_map", &self.diffuse_map),
@@ -138,6 +126,7 @@ impl Material {
         if let AlphaMode::Cutout { cutoff } = self.alpha_mode {
             require!((0.0..=1.0).contains(&cutoff), "alpha_cutoff", "must be from 0 to 1");
         }
+        self.pbr.validate()?;
         self.maps().try_for_each(|(_, map)| map.validate())
     }
 }

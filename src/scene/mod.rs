@@ -7,6 +7,7 @@ mod bounds;
 mod camera;
 pub(crate) mod cluster;
 mod color;
+pub(crate) mod environment;
 mod ground;
 mod invalid;
 mod light;
@@ -15,6 +16,7 @@ mod mesh;
 mod mesh_data;
 pub(crate) mod normals;
 mod object;
+mod pbr;
 pub(crate) mod pyramid;
 mod shading;
 mod shapes;
@@ -24,13 +26,15 @@ mod view;
 
 pub use bounds::Bounds;
 pub use camera::{Camera, Projection};
-pub use color::{Color, Gamma};
+pub use color::{Color, Gamma, ToneMapping};
+pub use environment::{Environment, EnvironmentMap};
 pub use invalid::InvalidScene;
-pub use light::{Attenuation, Light, LightKind, Shadows};
-pub use material::{AlphaMode, Material};
+pub use light::{Attenuation, Light, LightKind, Rig, Shadows};
+pub use material::Material;
 pub use mesh::Mesh;
 pub use mesh_data::MeshData;
 pub use object::{Object, Part};
+pub use pbr::{AlphaMode, Channel, ChannelMap, Pbr};
 pub use shading::Shading;
 pub use shapes::Shape;
 pub use texture::{Filter, Texture, TextureMap, Wrap};
@@ -53,6 +57,14 @@ pub struct Scene {
     pub camera: Camera,
     /// `None` selects [`Light::default_rig`], which follows the camera.
     pub lights: Option<Vec<Light>>,
+    /// Adjusts the default rig.
+    pub rig: Rig,
+    /// Takes the place of the ambient light and of the default rig. With neither this nor `lights`,
+    /// what is shaded with [`Shading::Pbr`] gets [`Environment::studio`].
+    pub environment: Option<Environment>,
+    /// Lets the geometry shade itself from the environment or the ambient light. Where only an
+    /// environment shines, [`Self::shadows`] and [`Self::ground`] imply it.
+    pub occlusion: bool,
     /// Objects in drawing order: at equal depth the earlier one shows.
     pub objects: Vec<Object>,
     /// Makes the first light cast shadows if no light does. This reaches the default rig too.
@@ -71,6 +83,9 @@ impl Default for Scene {
             ambient: Color::splat(0.1),
             camera: Camera::default(),
             lights: None,
+            rig: Rig::default(),
+            environment: None,
+            occlusion: false,
             objects: Vec::new(),
             shadows: false,
             ground: false,
@@ -91,14 +106,19 @@ impl Scene {
         parts.map(|part| part.mesh.triangle_count() as u64).sum()
     }
 
-    /// The lights that shine in this view: the scene's own or the default rig.
+    /// The lights that shine in this view: the scene's own, or the default rig if it has no environment.
     pub(crate) fn lights_in(&self, view: &View) -> Vec<Light> {
-        let mut lights = self.lights.clone().unwrap_or_else(|| Light::default_rig(view).into());
+        let brighten =
+            |light: Light| Light { intensity: light.intensity * self.rig.intensity, ..light };
+        let rig = || Light::default_rig(view).map(brighten).into();
+        let mut lights =
+            self.lights.clone().or(self.environment.is_none().then(rig)).unwrap_or_default();
         if (self.shadows || self.ground)
             && lights.iter().all(|light| light.shadows.is_none())
             && let Some(first) = lights.first_mut()
         {
-            first.shadows = Some(Shadows::default());
+            first.shadows =
+                Some(if self.lights.is_none() { self.rig.shadows } else { Shadows::default() });
         }
         lights
     }
@@ -108,6 +128,12 @@ impl Scene {
         self.image.validate().map_err(|e| e.within("image"))?;
         self.camera.validate().map_err(|e| e.within("camera"))?;
         require_color(self.ambient, "render.ambient")?;
+
+        self.rig.validate().map_err(|e| e.within("rig"))?;
+        self.environment
+            .iter()
+            .try_for_each(Environment::validate)
+            .map_err(|e| e.within("environment"))?;
 
         let lights = self.lights.as_deref().unwrap_or_default();
         let limit = Self::MAX_LIGHTS;
@@ -154,6 +180,11 @@ pub struct ImageSettings {
     pub background: Background,
     /// How colour maps are decoded and the picture is encoded.
     pub gamma: Gamma,
+    /// A factor on the light, before tone mapping.
+    pub exposure: f32,
+    /// `None` is [`ToneMapping::Neutral`] under an environment, and else [`ToneMapping::None`].
+    /// Neither this nor the exposure changes what is unlit, or a plain background.
+    pub tone_mapping: Option<ToneMapping>,
 }
 
 impl Default for ImageSettings {
@@ -164,6 +195,8 @@ impl Default for ImageSettings {
             samples: 4,
             background: Background::Color(Color::splat(0.02)),
             gamma: Gamma::Srgb,
+            exposure: 1.0,
+            tone_mapping: None,
         }
     }
 }
@@ -178,6 +211,7 @@ impl ImageSettings {
             require!((1..=limit).contains(&side), key, "must be from 1 to {limit} pixels");
         }
         require!(matches!(self.samples, 1 | 4 | 8), "samples", "must be 1, 4 or 8");
+        require_amount(self.exposure, "exposure")?;
         match self.background {
             Background::Color(color) => require_color(color, "background"),
             Background::Transparent => Ok(()),

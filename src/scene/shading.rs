@@ -19,12 +19,21 @@ pub enum Shading {
     Lambert,
     /// The base colour, with no light at all.
     Unlit,
+    /// glTF's physically based metallic-roughness model: see [`Pbr`](super::Pbr).
+    Pbr,
 }
 
 impl Shading {
     /// Every model.
-    pub const ALL: &[Self] =
-        &[Self::BlinnPhong, Self::Phong, Self::Gouraud, Self::Flat, Self::Lambert, Self::Unlit];
+    pub const ALL: &[Self] = &[
+        Self::BlinnPhong,
+        Self::Phong,
+        Self::Gouraud,
+        Self::Flat,
+        Self::Lambert,
+        Self::Unlit,
+        Self::Pbr,
+    ];
 
     /// The model's name in scene files and on the command line.
     pub fn name(self) -> &'static str {
@@ -35,6 +44,7 @@ impl Shading {
             Self::Flat => "flat",
             Self::Lambert => "lambert",
             Self::Unlit => "unlit",
+            Self::Pbr => "pbr",
         }
     }
 }

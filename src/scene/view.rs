@@ -111,7 +111,8 @@ impl Scene {
             Projection::Orthographic { .. } => reach(back).max(0.0) + 2.0 * bounds.radius(),
             Projection::Perspective { .. } => {
                 // A point fits on one side when side·p <= slope * (distance - back·p).
-                let slope = half_extent(self.camera.projection, aspect) * FRAME_FILL;
+                let slope =
+                    half_extent(self.camera.projection, aspect) * FRAME_FILL * self.camera.zoom;
                 let (x, y) = (up.cross(back) / slope.x, up / slope.y);
                 let least = reach(back).max(0.0) + 0.01 * bounds.radius();
                 [x, -x, y, -y].into_iter().map(|side| reach(side + back)).fold(least, f64::max)
@@ -125,7 +126,8 @@ impl Scene {
         // The sine of the lowest light whose shadow is short enough to be worth showing whole.
         const LOWEST: f64 = 0.5;
         let (reach, zenith) = (self.reach(direction), self.zenith());
-        if !self.ground || self.lights.is_some() || to_key_light.dot(zenith) < LOWEST {
+        let has_rig = self.lights.is_none() && self.environment.is_none();
+        if !self.ground || !has_rig || to_key_light.dot(zenith) < LOWEST {
             return reach;
         }
         // A point's shadow lies back along the light by a length in proportion to its height.

@@ -74,6 +74,7 @@ fn image(table: &ImageTable) -> ImageSettings {
         samples: table.samples.map_or(default.samples, |count| count.0),
         background: table.background.map_or(default.background, |value| value.decode(gamma)),
         gamma,
+        ..default
     }
 }
 
@@ -101,5 +102,6 @@ fn camera(table: &CameraTable) -> Camera {
         },
         near: table.near,
         far: table.far,
+        ..default
     }
 }

@@ -244,7 +244,7 @@ impl<'a> BoundMaterial<'a> {
 
 fn shading_of(instance: &Instance, scene: &Scene, look: &Look) -> (Frequency, Model) {
     match look.shading.or(instance.shading).unwrap_or(scene.shading) {
-        Shading::BlinnPhong => (Frequency::PerFragment, Model::BlinnPhong),
+        Shading::BlinnPhong | Shading::Pbr => (Frequency::PerFragment, Model::BlinnPhong),
         Shading::Phong => (Frequency::PerFragment, Model::Phong),
         Shading::Gouraud => (Frequency::PerVertex, Model::Phong),
         Shading::Flat => (Frequency::PerFace, Model::Phong),
