@@ -80,6 +80,8 @@ fn format_of(start: &[u8]) -> Option<ImageFormat> {
     let is_tga = matches!(start, [_, 0 | 1, 1..=3 | 9..=11, ..])
         && matches!(start.get(16), Some(8 | 15 | 16 | 24 | 32));
     let signed = image::guess_format(start).ok().filter(ImageFormat::reading_enabled);
+    // Radiance files are for environments: eight bits would clip them.
+    let signed = signed.filter(|&format| format != ImageFormat::Hdr);
     signed.or(is_tga.then_some(ImageFormat::Tga))
 }
 

@@ -9,8 +9,8 @@ use rayon::prelude::*;
 
 use super::files::Files;
 use super::textures::Textures;
-use super::{LoadError, LoadErrorKind, LoadOptions, Model, Warning, locate};
-use crate::scene::Texture;
+use super::{LoadError, LoadErrorKind, LoadOptions, Model, Warning, environment_map, locate};
+use crate::scene::{EnvironmentMap, Texture};
 
 /// Loads each model and texture once, however often and by whatever path it is named.
 pub(crate) struct Loader {
@@ -47,6 +47,10 @@ impl Loader {
 
     pub fn texture(&self, path: &Path) -> Result<Arc<Texture>, LoadError> {
         self.textures.get(&self.files, path)
+    }
+
+    pub fn environment(&self, path: &Path) -> Result<Arc<EnvironmentMap>, LoadError> {
+        environment_map::load(&self.files, path).map(Arc::new)
     }
 
     /// Decodes images side by side, so that [`Self::texture`] has them ready.

@@ -1,6 +1,7 @@
 //! Files to scenes: [`open`] reads a scene file, or a model in OBJ, glTF, STL or PLY.
 
 mod allowance;
+mod environment_map;
 mod error;
 mod files;
 mod gltf;
@@ -28,7 +29,7 @@ mod words;
 
 pub use error::{LoadError, LoadErrorKind, Warning};
 pub use model::ModelCamera;
-pub use open::{Loaded, open, texture};
+pub use open::{Loaded, environment, open, texture};
 pub use options::LoadOptions;
 pub use overrides::{Override, ParseOverrideError};
 #[cfg(feature = "schema")]

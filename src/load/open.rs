@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::{LoadError, LoadOptions, Loader, ModelCamera, Warning, mipmaps, recognise, scene_file};
-use crate::scene::{Object, Scene, Texture};
+use crate::scene::{EnvironmentMap, Object, Scene, Texture};
 
 /// A scene, and what was learnt while loading it.
 #[derive(Clone, Debug)]
@@ -48,6 +48,15 @@ pub fn open(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Loaded, Loa
 /// Loads a PNG, JPEG, TGA, BMP, WebP or TIFF image, for a material that is built in code.
 pub fn texture(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Arc<Texture>, LoadError> {
     Loader::new(options).texture(path.as_ref())
+}
+
+/// Loads an equirectangular Radiance (`.hdr`) or OpenEXR (`.exr`) image, for an
+/// [`Environment`](crate::scene::Environment).
+pub fn environment(
+    path: impl AsRef<Path>,
+    options: &LoadOptions,
+) -> Result<Arc<EnvironmentMap>, LoadError> {
+    Loader::new(options).environment(path.as_ref())
 }
 
 /// Some editors add `.txt` to whatever they save.

@@ -17,6 +17,9 @@ pub struct LoadOptions {
     pub root: Option<PathBuf>,
     /// How vertex colours that are written from 0 to 255 are decoded.
     pub gamma: Gamma,
+    /// Adds the lights that glTF models bring along to the scene's, unless an object says
+    /// `lights = false`.
+    pub model_lights: bool,
     /// Values that replace or add to the scene file's, in order. They treat a bare model as a scene
     /// file whose only object it is.
     pub overrides: Vec<Override>,
