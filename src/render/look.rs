@@ -1,6 +1,6 @@
 //! Overrides for the way a whole scene is shaded.
 
-use crate::scene::{InvalidScene, Shading, require_amount};
+use crate::scene::{InvalidScene, Scene, Shading, require_amount};
 
 /// Overrides for the way a whole scene is shaded. The default changes nothing.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -38,6 +38,11 @@ impl Look {
     pub(super) fn validate(&self) -> Result<(), InvalidScene> {
         require_amount(self.shininess.unwrap_or_default(), "shininess")?;
         require_amount(self.shininess_factor, "shininess_factor")
+    }
+
+    /// The model of something that asks for `own`.
+    pub(super) fn shading_of(&self, own: Option<Shading>, scene: &Scene) -> Shading {
+        self.shading.or(own).unwrap_or(scene.shading)
     }
 
     /// The exponent that a material with this shininess is drawn with.

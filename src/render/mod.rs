@@ -7,6 +7,7 @@ mod canvas;
 mod error;
 mod frame;
 mod geometry;
+mod illumination;
 mod look;
 mod passes;
 mod pipeline;
@@ -16,6 +17,7 @@ mod shade;
 mod shadow;
 mod stats;
 mod tile;
+mod tiles;
 mod worker;
 
 pub use error::RenderError;

@@ -1,22 +1,22 @@
 //! A frame from start to finish.
 
-use super::canvas::{PerPicture, Picture, Window, for_each_tile};
+use super::canvas::{PerPicture, Picture};
 use super::error::RenderError;
 use super::frame::Frame;
-use super::geometry::{Bins, Instances, Lens, Purpose};
+use super::geometry::{Instances, Lens, Purpose};
+use super::illumination::{DepthMaps, Illumination, Subject};
 use super::look::Look;
-use super::raster::Job;
 use super::shade::{Lighting, Uniforms};
-use super::shadow::{self, Aim, DepthMap, Shadow};
 use super::stats::{Stats, Stopwatch};
-use super::worker::{Numbers, Worker, Workers};
-use crate::scene::Scene;
+use super::tiles::Tiles;
+use super::worker::Numbers;
+use crate::scene::{Scene, Shading, View};
 use crate::simd::{Instantiate, Simd16};
 
 /// What to draw.
 #[derive(Default)]
 pub struct Request<'a> {
-    /// One or more. The normal pass takes the first.
+    /// All agree in what is physically based. The normal pass takes the first.
     pub looks: &'a [Look],
     /// One for each look, or none.
     pub frames: &'a mut [Frame],
@@ -37,16 +37,14 @@ impl Instantiate for NewPipeline {
     type Output = Box<dyn AnyPipeline>;
 
     fn with<S: Simd16>(self) -> Self::Output {
-        let tiles =
-            Tiles::<S> { bins: Bins::default(), workers: Workers::new(), stats: Stats::default() };
-        Box::new(Pipeline { tiles, depth_maps: Vec::new() })
+        Box::new(Pipeline::<S> { tiles: Tiles::new(), depth_maps: Default::default() })
     }
 }
 
 /// The memory that lasts from frame to frame.
 struct Pipeline<S: Simd16> {
     tiles: Tiles<S>,
-    depth_maps: Vec<DepthMap>,
+    depth_maps: [DepthMaps; 2],
 }
 
 impl<S: Simd16> AnyPipeline for Pipeline<S> {
@@ -71,24 +69,28 @@ impl<S: Simd16> Pipeline<S> {
         let view = scene.view()?;
         let lens = Lens::new(&view, &scene.image);
         let ground = scene.ground_object();
-        let instances = &Instances::seen(&scene.objects, ground.as_ref(), &lens);
-        let lights = if frames.is_empty() { Vec::new() } else { scene.lights_in(&view) };
-        let aims: Vec<_> = lights.iter().map(|light| shadow::aim(light, instances)).collect();
+        let look = &looks.first().copied().unwrap_or_default();
+        let instances = &Instances::seen(scene, look, ground.as_ref(), &lens);
+        let subject = Subject { scene, look, seen: instances };
+        let illuminations =
+            if frames.is_empty() { [None, None] } else { illuminate(subject, looks, &view) };
         self.tiles.stats.prepare += clock.lap();
 
-        self.draw_shadow_maps(scene, &aims)?;
+        let mut lightings = Vec::new();
+        for (illumination, maps) in illuminations.iter().zip(&mut self.depth_maps) {
+            match illumination {
+                Some(it) => lightings.push(it.prepare(subject, &mut self.tiles, maps)?),
+                None if lightings.is_empty() => lightings.push(Lighting::NONE),
+                None => {}
+            }
+        }
 
         clock.lap();
-        let mut maps = self.depth_maps.iter();
-        let shadows = aims.iter().map(|aim| {
-            aim.as_ref().map(|aim| Shadow::new(aim.lenses.iter().zip(&mut maps), aim.kernel, &lens))
-        });
-        let lighting = Lighting::new(lights.iter().zip(shadows), &lens);
-        let for_color = |look| Uniforms::for_color(scene, look, &lighting, instances);
+        let for_color = |look| Uniforms::for_color(scene, look, &lightings, instances);
         let colors: PerPicture<_> = looks[..frames.len()].iter().map(for_color).collect();
         let numbers = Numbers {
             has_depth: depth.is_some(),
-            normals: normals.is_some().then(|| Uniforms::for_normals(scene, &looks[0], instances)),
+            normals: normals.is_some().then(|| Uniforms::for_normals(scene, look, instances)),
             has_ids: ids.is_some(),
         };
         let mut pictures: PerPicture<_> =
@@ -102,51 +104,22 @@ impl<S: Simd16> Pipeline<S> {
         });
         Ok(())
     }
-
-    fn draw_shadow_maps(&mut self, scene: &Scene, aims: &[Option<Aim>]) -> Result<(), RenderError> {
-        let lenses =
-            aims.iter().flatten().flat_map(|aim| aim.lenses.iter().map(move |it| (aim, it)));
-        self.depth_maps.resize_with(lenses.clone().count(), DepthMap::default);
-        for ((aim, lens), map) in lenses.zip(&mut self.depth_maps) {
-            let casters = Instances::casting(&scene.objects, aim.backdrop, lens);
-            let (picture, cells) = map.reshape(lens.size)?;
-            self.tiles.run(
-                &casters,
-                Purpose::Shadow,
-                [picture].into(),
-                &|worker, job, holes, windows| {
-                    worker.draw_depth_map(job, holes, &mut windows[0], cells);
-                },
-            );
-            map.summarise(aim.kernel);
-        }
-        Ok(())
-    }
 }
 
-/// Bins instances and hands their tiles to the workers.
-struct Tiles<S: Simd16> {
-    bins: Bins,
-    workers: Workers<S>,
-    stats: Stats,
-}
-
-/// It is given a tile's job with one sample, the uniforms of the alpha test, and the tile's windows.
-type TileWork<'a, S> = dyn Fn(&mut Worker<S>, Job, Option<&Uniforms>, &mut [Window]) + Sync + 'a;
-
-impl<S: Simd16> Tiles<S> {
-    fn run(
-        &mut self,
-        instances: &Instances,
-        purpose: Purpose,
-        pictures: PerPicture<Picture>,
-        work: &TileWork<S>,
-    ) {
-        let holes = Uniforms::for_alpha_test(instances, purpose);
-        self.stats.bin += self.bins.fill(instances);
-        for_each_tile(instances.lens.size, pictures, &|tile, windows| {
-            let job = Job { tile, bins: &self.bins, instances, purpose, samples: 1 };
-            work(&mut self.workers.current(), job, holes.as_ref(), windows);
-        });
-    }
+/// The scene's own light, and the studio if that stands in for the default rig: each if anything needs it.
+fn illuminate(
+    Subject { scene, seen, .. }: Subject,
+    looks: &[Look],
+    view: &View,
+) -> [Option<Illumination>; 2] {
+    let mut objects = seen.list.iter().filter(|it| it.object.is_some());
+    let has_studio = scene.lights.is_none()
+        && scene.environment.is_none()
+        && objects.clone().any(|it| it.is_pbr);
+    let is_lit = |own| looks.iter().any(|look| look.shading_of(own, scene) != Shading::Unlit);
+    let needs_own = !has_studio || objects.any(|it| !it.is_pbr && is_lit(it.shading));
+    [
+        needs_own.then(|| Illumination::of(scene, view)),
+        has_studio.then(|| Illumination::studio(scene)),
+    ]
 }

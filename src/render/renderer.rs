@@ -8,7 +8,7 @@ use super::look::Look;
 use super::passes::{Buffer, Pass, Passes};
 use super::pipeline::{AnyPipeline, NewPipeline, Request};
 use super::stats::Stats;
-use crate::scene::{Background, ImageSettings, Scene};
+use crate::scene::{Background, ImageSettings, Scene, Shading};
 use crate::simd::SimdLevel;
 
 /// Draws scenes. Keep one for many frames: it holds on to its working memory.
@@ -64,7 +64,8 @@ impl Renderer {
         self.run(scene, Request { looks, frames, ..Request::default() })
     }
 
-    /// Draws one frame for each look, doing the geometry only once.
+    /// Draws one frame for each look, doing the geometry only once for neighbours in the list that
+    /// agree in what is physically based.
     ///
     /// `frames` is resized to match, and each is what [`Self::render_into`] gives for its look.
     pub fn render_looks(
@@ -73,8 +74,23 @@ impl Renderer {
         looks: &[Look],
         frames: &mut Vec<Frame>,
     ) -> Result<(), RenderError> {
+        scene.validate()?;
         frames.resize_with(looks.len(), Frame::default);
-        self.run(scene, Request { looks, frames, ..Request::default() })
+        // What is physically based has other lights and other glass, and so cannot share a frame.
+        let is_pbr = |own, look: &Look| look.shading_of(own, scene) == Shading::Pbr;
+        let owns = || {
+            scene.objects.iter().flat_map(|it| {
+                it.parts.iter().map(|part| it.shading.or(it.material_of(part).shading))
+            })
+        };
+        let (mut stats, mut rest) = (Stats::default(), &mut frames[..]);
+        for looks in looks.chunk_by(|a, b| owns().all(|own| is_pbr(own, a) == is_pbr(own, b))) {
+            let frames = rest.split_off_mut(..looks.len()).unwrap_or_default();
+            self.run(scene, Request { looks, frames, ..Request::default() })?;
+            stats.append(&self.stats, looks.len());
+        }
+        self.stats = stats;
+        Ok(())
     }
 
     /// Draws the passes that are `wanted`, all in one run over the geometry.

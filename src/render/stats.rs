@@ -44,6 +44,21 @@ impl Stats {
         self.shade += time;
     }
 
+    /// Adds the frame of this many further looks.
+    pub(super) fn append(&mut self, frame: &Self, looks: usize) {
+        let times =
+            (0..looks).map(|look| frame.shade_by_look.get(look).copied().unwrap_or_default());
+        self.shade_by_look.extend(times);
+        self.triangles = frame.triangles;
+        self.triangles_drawn = self.triangles_drawn.max(frame.triangles_drawn);
+        self.fragments_shaded += frame.fragments_shaded;
+        self.prepare += frame.prepare;
+        self.bin += frame.bin;
+        self.raster += frame.raster;
+        self.shade += frame.shade;
+        self.resolve += frame.resolve;
+    }
+
     /// Adds what one thread has counted.
     pub(super) fn add_work(&mut self, work: &Self) {
         self.triangles_drawn += work.triangles_drawn;

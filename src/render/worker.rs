@@ -110,14 +110,14 @@ impl<S: Simd16> Worker<S> {
         job: Job,
         holes: Option<&Uniforms>,
         window: &mut Window,
-        cells: &CellRanges,
+        cells: Option<&CellRanges>,
     ) {
         self.rasterize(&job, holes);
         let mut clock = Stopwatch::start();
         if !self.solid.packets.is_empty() {
             self.solid.write_out();
         }
-        cells.record(job.tile, &self.solid);
+        cells.into_iter().for_each(|cells| cells.record(job.tile, &self.solid));
         if self.solid.packets.is_empty() {
             window.fill(f32::NEG_INFINITY.to_ne_bytes());
         } else {
@@ -178,7 +178,7 @@ impl<S: Simd16> Worker<S> {
             stats.fragments_shaded += shader.shade(job.tile, solid, layer, &looks[look], target);
             stats.add_shading(look, clock.lap());
 
-            target.resolve();
+            Shader::resolve(job.tile, &looks[look], target);
             stats.resolve += clock.lap();
         }
         has_layers

@@ -20,6 +20,11 @@ impl Bounds {
         self.min.midpoint(self.max)
     }
 
+    pub(crate) fn corners(&self) -> [DVec3; 8] {
+        let is_high = |i: usize| glam::BVec3::new(i & 1 != 0, i & 2 != 0, i & 4 != 0);
+        std::array::from_fn(|i| DVec3::select(is_high(i), self.max, self.min))
+    }
+
     /// Half the length of the box's diagonal.
     pub fn radius(&self) -> f64 {
         self.min.distance(self.max) / 2.0

@@ -49,6 +49,23 @@ pub struct Material {
     pub pbr: Pbr,
 }
 
+/// All that makes a material on one mesh less than solid.
+pub(crate) struct Alpha<'a> {
+    /// Opaque if alpha is 1 everywhere.
+    pub mode: AlphaMode,
+    pub opacity: f32,
+    /// Those whose alpha channel is not all 1.
+    pub maps: [Option<&'a TextureMap>; 2],
+    pub transmission: f32,
+}
+
+impl Alpha<'_> {
+    /// The share of the light that it keeps out where alpha is 1. Clear glass has a faint shadow.
+    pub fn body(&self) -> f32 {
+        1.0 - 0.75 * self.transmission
+    }
+}
+
 impl Default for Material {
     fn default() -> Self {
         Self::DEFAULT
@@ -96,10 +113,16 @@ impl Material {
         maps.into_iter().filter_map(|(key, map)| Some((key, map.as_ref()?)))
     }
 
-    /// The base colour on `mesh`, with the default filled in.
-    pub(crate) fn diffuse_on(&self, mesh: &Mesh) -> Color {
+    /// The base colour on `mesh` with the default filled in, and its map.
+    pub(crate) fn base_on(&self, mesh: &Mesh, is_pbr: bool) -> (Color, Option<&TextureMap>) {
+        if let Some((color, map)) = self.pbr.base.as_ref().filter(|_| is_pbr) {
+            return (*color, map.as_ref());
+        }
         let is_painted = self.diffuse_map.is_some() || !mesh.data().colors.is_empty();
-        self.diffuse.unwrap_or(Color::splat(if is_painted { 1.0 } else { 0.8 }))
+        (
+            self.diffuse.unwrap_or(Color::splat(if is_painted { 1.0 } else { 0.8 })),
+            self.diffuse_map.as_ref(),
+        )
     }
 
     /// The maps whose alpha channel is not all 1.
@@ -108,11 +131,19 @@ impl Material {
             .map(|map| map.as_ref().filter(|map| map.texture.has_alpha()))
     }
 
-    /// The alpha mode on `mesh`: opaque if alpha is 1 everywhere.
-    pub(crate) fn alpha_mode_on(&self, mesh: &Mesh) -> AlphaMode {
-        let has_alpha =
-            self.opacity < 1.0 || mesh.has_alpha() || self.alpha_maps().iter().any(Option::is_some);
-        if has_alpha { self.alpha_mode } else { AlphaMode::Opaque }
+    pub(crate) fn alpha_on(&self, mesh: &Mesh, is_pbr: bool) -> Alpha<'_> {
+        let (mode, opacity) =
+            self.pbr.alpha.filter(|_| is_pbr).unwrap_or((self.alpha_mode, self.opacity));
+        let mut maps = self.alpha_maps();
+        maps[0] = self.base_on(mesh, is_pbr).1.filter(|map| map.texture.has_alpha());
+        let has_alpha = opacity < 1.0 || mesh.has_alpha() || maps.iter().any(Option::is_some);
+        let transmission = if is_pbr { self.pbr.transmission } else { 0.0 };
+        Alpha {
+            mode: if has_alpha { mode } else { AlphaMode::Opaque },
+            opacity,
+            maps,
+            transmission,
+        }
     }
 
     pub(crate) fn validate(&self) -> Result<(), InvalidScene> {

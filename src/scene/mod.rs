@@ -24,6 +24,8 @@ mod tangents;
 mod texture;
 mod view;
 
+use glam::{DMat3, DQuat, DVec3};
+
 pub use bounds::Bounds;
 pub use camera::{Camera, Projection};
 pub use color::{Color, Gamma, ToneMapping};
@@ -42,6 +44,7 @@ pub use view::View;
 
 pub(crate) use invalid::require_amount;
 use invalid::{require, require_color};
+pub(crate) use material::Alpha;
 
 /// Everything that decides a picture.
 #[derive(Clone, Debug)]
@@ -121,6 +124,12 @@ impl Scene {
                 Some(if self.lights.is_none() { self.rig.shadows } else { Shadows::default() });
         }
         lights
+    }
+
+    /// Turns an environment's own directions, in which Y is up, into the world's.
+    pub(crate) fn environment_to_world(&self, environment: &Environment) -> DMat3 {
+        let upright = DMat3::from_quat(DQuat::from_rotation_arc(DVec3::Y, self.zenith()));
+        upright * DMat3::from_rotation_y(environment.rotate.to_radians())
     }
 
     /// Checks every value. Rendering does this first, so calling it is optional.
@@ -204,6 +213,12 @@ impl Default for ImageSettings {
 impl ImageSettings {
     /// The longest side of a picture, in pixels.
     pub const MAX_SIDE: u32 = 32768;
+
+    /// The exposure and the tone mapping, with the default filled in.
+    pub(crate) fn tone(&self, is_under_environment: bool) -> (f32, ToneMapping) {
+        let default = if is_under_environment { ToneMapping::Neutral } else { ToneMapping::None };
+        (self.exposure, self.tone_mapping.unwrap_or(default))
+    }
 
     pub(crate) fn validate(&self) -> Result<(), InvalidScene> {
         let limit = Self::MAX_SIDE;

@@ -1,6 +1,6 @@
 //! A 3D vector in each lane, with the operators of GLSL's `vec3`.
 
-use std::ops::{Add, Mul, Sub};
+use std::ops::{Add, Div, Mul, Sub};
 
 use glam::{Affine3A, Mat3A, Vec3};
 
@@ -98,6 +98,11 @@ impl<S: Simd> Vec3x<S> {
     }
 
     #[inline(always)]
+    pub fn largest(self) -> F32<S> {
+        self.x.max(self.y).max(self.z)
+    }
+
+    #[inline(always)]
     pub fn largest_magnitude(self) -> F32<S> {
         self.x.abs().max(self.y.abs()).max(self.z.abs())
     }
@@ -163,4 +168,4 @@ macro_rules! componentwise {
         }
     )*};
 }
-componentwise!(Add add, Sub sub, Mul mul);
+componentwise!(Add add, Sub sub, Mul mul, Div div);

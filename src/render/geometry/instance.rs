@@ -4,9 +4,10 @@ use glam::{Affine3A, DAffine3, DMat3, DVec3, Mat3A, Vec3A};
 use rayon::prelude::*;
 
 use super::Lens;
+use crate::render::look::Look;
 use crate::render::tile::{Rect, SUBPIXELS};
 use crate::scene::cluster::{Cluster, LocalBox};
-use crate::scene::{AlphaMode, Material, Mesh, Object, Shading};
+use crate::scene::{Alpha, AlphaMode, Material, Mesh, Object, Scene, Shading};
 
 /// Not tuned: preparing `crowd` takes about 250 ns an instance, so such a job outweighs handing it out.
 const INSTANCES_PER_JOB: usize = 128;
@@ -18,6 +19,7 @@ pub enum Purpose {
     /// Depth, normals or ids, which hold one surface in each pixel.
     Pass,
     Shadow,
+    Occlusion,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -68,6 +70,7 @@ pub struct Instance<'a> {
     pub material: &'a Material,
     /// The model that the object or its material asks for.
     pub shading: Option<Shading>,
+    pub is_pbr: bool,
     pub solidity: Solidity,
     /// Whether it casts and receives shadows.
     pub has_shadows: bool,
@@ -94,21 +97,28 @@ pub struct Footprint {
 
 impl<'a> Instances<'a> {
     /// What a camera sees.
-    pub fn seen(objects: &'a [Object], ground: Option<&'a Object>, lens: &Lens) -> Self {
-        let numbered = objects.iter().zip((0..).map(Some)).chain(ground.map(|it| (it, None)));
-        Self::new(numbered.flat_map(parts_of).collect(), lens, true)
+    pub fn seen(scene: &'a Scene, look: &Look, ground: Option<&'a Object>, lens: &Lens) -> Self {
+        let numbered = scene.objects.iter().zip((0..).map(Some)).chain(ground.map(|it| (it, None)));
+        Self::new(numbered.flat_map(parts_of).collect(), (scene, look), lens, true)
     }
 
     /// What a light sees. A wall keeps the light out whichever way it faces.
-    pub fn casting(objects: &'a [Object], left_out: Option<PartId>, lens: &Lens) -> Self {
-        let numbered = objects.iter().zip((0..).map(Some)).filter(|(object, _)| object.shadows);
+    pub fn casting(scene: &'a Scene, look: &Look, left_out: Option<PartId>, lens: &Lens) -> Self {
+        let numbered =
+            scene.objects.iter().zip((0..).map(Some)).filter(|(object, _)| object.shadows);
         let is_kept = |&(number, index, _): &PartOf| number.map(|it| (it, index)) != left_out;
-        Self::new(numbered.flat_map(parts_of).filter(is_kept).collect(), lens, false)
+        Self::new(numbered.flat_map(parts_of).filter(is_kept).collect(), (scene, look), lens, false)
     }
 
-    fn new(parts: Vec<PartOf<'a>>, lens: &Lens, may_cull: bool) -> Self {
+    /// Those that take part in shadows, in view or not.
+    pub fn with_shadows(&self) -> impl Iterator<Item = &Instance<'a>> + Clone {
+        self.list.iter().filter(|it| it.has_shadows && !it.mesh.clusters().clusters.is_empty())
+    }
+
+    fn new(parts: Vec<PartOf<'a>>, shading: (&Scene, &Look), lens: &Lens, may_cull: bool) -> Self {
         let parts = parts.into_par_iter().with_min_len(INSTANCES_PER_JOB);
-        let mut list: Vec<_> = parts.map(|part| Instance::new(part, lens, may_cull)).collect();
+        let mut list: Vec<_> =
+            parts.map(|part| Instance::new(part, shading, lens, may_cull)).collect();
         let mut cluster_count = 0;
         for instance in &mut list {
             instance.clusters = cluster_count..cluster_count + instance.clusters.len();
@@ -130,7 +140,12 @@ fn parts_of((object, number): (&Object, Option<u32>)) -> impl Iterator<Item = Pa
 }
 
 impl<'a> Instance<'a> {
-    fn new((number, index, object): PartOf<'a>, lens: &Lens, may_cull: bool) -> Self {
+    fn new(
+        (number, index, object): PartOf<'a>,
+        (scene, look): (&Scene, &Look),
+        lens: &Lens,
+        may_cull: bool,
+    ) -> Self {
         let part = &object.parts[index as usize];
         let to_view = lens.world_to_view * (object.transform * part.transform);
         let to_lens = DAffine3::from_scale(lens.view_to_lens) * to_view;
@@ -149,8 +164,12 @@ impl<'a> Instance<'a> {
         };
 
         let material = object.material_of(part);
-        let solidity = match material.alpha_mode_on(&part.mesh) {
+        let shading = object.shading.or(material.shading);
+        let is_pbr = look.shading_of(shading, scene) == Shading::Pbr;
+        let alpha = material.alpha_on(&part.mesh, is_pbr);
+        let solidity = match alpha.mode {
             _ if number.is_none() => Solidity::ShadowCatcher,
+            _ if alpha.transmission > 0.0 => Solidity::Translucent,
             AlphaMode::Opaque => Solidity::Solid,
             AlphaMode::Blend => Solidity::Translucent,
             AlphaMode::Cutout { .. } => Solidity::Cut,
@@ -164,7 +183,8 @@ impl<'a> Instance<'a> {
             culls_back_faces: !material.double_sided && may_cull,
             mesh: &part.mesh,
             material,
-            shading: object.shading.or(material.shading),
+            shading,
+            is_pbr,
             to_lens,
             to_lens_f32: to_lens.as_affine3a(),
             normals_to_view: (cofactors / if is_mirrored { -largest } else { largest })
@@ -179,6 +199,23 @@ impl<'a> Instance<'a> {
             instance.clusters = 0..mesh.clusters.len();
         }
         instance
+    }
+
+    pub fn alpha(&self) -> Alpha<'a> {
+        self.material.alpha_on(self.mesh, self.is_pbr)
+    }
+
+    /// Those of its box, in view space.
+    pub fn corners(&self) -> [DVec3; 8] {
+        self.mesh.clusters().bounds.corners().map(|corner| self.to_view.transform_point3(corner))
+    }
+
+    /// The same in the world, with no rounding that depends on the camera. The ground has none.
+    pub fn corners_in_world(&self, scene: &Scene) -> impl Iterator<Item = DVec3> {
+        let object = self.object.map(|index| &scene.objects[index as usize]);
+        let to_world = object.map(|it| it.transform * it.parts[self.part as usize].transform);
+        let corners = self.mesh.clusters().bounds.corners();
+        to_world.into_iter().flat_map(move |it| corners.map(|corner| it.transform_point3(corner)))
     }
 
     /// Whether a triangle is left out, given which way it winds on the picture.

@@ -19,7 +19,7 @@ impl<S: Simd16> Visibility<S> {
             return 0;
         }
         let lens = &job.instances.lens;
-        let is_shadow = job.purpose == Purpose::Shadow;
+        let is_shadow = matches!(job.purpose, Purpose::Shadow | Purpose::Occlusion);
         let farthest = if is_shadow { f32::NEG_INFINITY } else { lens.nearness(lens.far) };
         self.clear(job.samples, farthest);
 

@@ -59,7 +59,8 @@ impl<S: Simd16> AlphaTest<S> {
             let planes = bytemuck::cast_slice_mut(&mut self.planes);
             self.vertex_shader.run(packet, packet.on_tile, uniforms, job.tile, planes);
         }
-        let material = uniforms.instances.list[packet.instance as usize].material;
+        let alpha = uniforms.instances.list[packet.instance as usize].alpha();
+        let (mode, opacity, body) = (alpha.mode, bound.opacity.unwrap_or(1.0), alpha.body());
         let planes = vectorized!(S, first_plane::<S>(0.into(), I32::splat(lane as i32)).lanes()[0]);
         let rays = &Rays::new(&uniforms.instances.lens, job.tile);
 
@@ -76,14 +77,15 @@ impl<S: Simd16> AlphaTest<S> {
                 S,
                 for (span, candidate) in candidates.iter_mut().enumerate() {
                     let alpha = alphas[Slot::<S>::span(span)];
-                    let is_there = match (material.alpha_mode, job.purpose) {
-                        (AlphaMode::Cutout { cutoff }, _) => alpha.ge(cutoff),
+                    let is_there = match (mode, job.purpose) {
+                        (AlphaMode::Cutout { cutoff }, _) if body == 1.0 => alpha.ge(cutoff),
                         // The shadow filter averages the holes to a shadow as strong as the surface is opaque.
                         (_, Purpose::Shadow) => {
-                            alpha.gt((F32::new(DITHER) + 0.5) * (1.0 / LANES as f32))
+                            (alpha * body).gt((F32::new(DITHER) + 0.5) * (1.0 / LANES as f32))
                         }
+                        (_, Purpose::Occlusion) => (alpha * body).gt(0.5),
                         // Glass counts as a surface, but the clear part of a leaf's texture does not.
-                        _ => alpha.gt(0.5 * material.opacity),
+                        _ => alpha.gt(0.5 * opacity),
                     };
                     candidate.pixels = is_there.bits();
                 }

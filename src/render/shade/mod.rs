@@ -21,7 +21,7 @@ mod varying;
 mod vertex;
 
 pub use alpha_test::AlphaTest;
-pub use light::Lighting;
+pub use light::{Ambient, Lighting, Source};
 pub use output::{Film, Target, Transmittance};
 pub use shader::{Layer, Shader};
 pub use uniforms::Uniforms;

@@ -6,17 +6,15 @@
 use super::fragments::Fragments;
 use super::light::{LightSum, Lighting, radiance};
 use super::material::{BoundMaterial, Frequency, Lookups, MaterialSample};
-use super::output::{Target, Transmittance, find_ink, write_normals};
+use super::output::{Target, Transmittance, draw_edges, tone_map, write_normals};
 use super::span::Spans;
 use super::uniforms::Uniforms;
 use super::varying::{Pixels, Rays, Surface, Varyings};
 use crate::render::canvas::Window;
 use crate::render::raster::Visibility;
 use crate::render::tile::Tile;
-use crate::simd::{Column, Simd16, Slot, Vec3x, vectorized};
-
-/// How much of what is behind the ground a full shadow takes away.
-const GROUND_SHADOW: f32 = 0.55;
+use crate::scene::ToneMapping;
+use crate::simd::{Column3, Simd16, Slot, vectorized};
 
 /// What the stages hand on to each other.
 struct Batch<S: Simd16> {
@@ -24,13 +22,13 @@ struct Batch<S: Simd16> {
     lookups: Lookups<S>,
     sample: Box<MaterialSample>,
     light: LightSum<S>,
-    ink: Box<Column>,
+    colors: Box<Column3>,
 }
 
 impl<S: Simd16> Batch<S> {
     /// Finds all that goes into the fragments' colours, and their alpha if the material has any.
     fn shade(&mut self, varyings: &Varyings, material: &BoundMaterial, lighting: &Lighting) {
-        let Self { surface, lookups, sample, light, ink } = self;
+        let Self { surface, lookups, sample, light, .. } = self;
         lookups.start_batch();
         // The texels arrive in the cache while the surface is interpolated.
         material.diffuse_map.iter().for_each(|map| map.prepare(varyings, lookups));
@@ -46,48 +44,57 @@ impl<S: Simd16> Batch<S> {
 
         match material.frequency {
             _ if material.is_shadow_catcher => {
-                light.shadow_depth(lighting, surface, &mut sample.alpha);
-                let alpha = &mut sample.alpha;
-                vectorized!(S, |alpha| for slot in Slot::<S>::up_to(varyings.count) {
-                    alpha[slot] = alpha[slot] * GROUND_SHADOW;
-                });
+                light.catch_shadows(lighting, surface, material, sample)
             }
             Frequency::PerFragment | Frequency::PerFace => {
                 light.sum(lighting, surface, material, sample);
             }
-            Frequency::PerVertex => light.interpolate(varyings),
+            Frequency::PerVertex => light.interpolate(varyings, material),
             Frequency::Never => light.clear(),
-        }
-        if let Some(wireframe) = material.wireframe {
-            find_ink::<S>(wireframe, varyings, ink, material.opacity.and(Some(&mut sample.alpha)));
         }
     }
 
-    /// Finishes the colours on their way to the target, so that they are never stored.
-    fn output(&self, spans: Spans<S>, material: &BoundMaterial, target: &mut Target<S>) {
-        let (sample, light, ink) = (&*self.sample, &*self.light.reflection, &*self.ink);
-        let alphas = material.opacity.and(Some(&sample.alpha));
-        if material.is_plain() && material.wireframe.is_none() {
+    /// Applies the lighting equation, and adds the colours to the target.
+    fn output(
+        &mut self,
+        spans: Spans<S>,
+        varyings: &Varyings,
+        material: &BoundMaterial,
+        target: &mut Target<S>,
+    ) {
+        let Self { sample, light, colors, .. } = self;
+        let (maps, light, colors) = (&**sample, &*light.reflection, &mut **colors);
+        if material.is_plain() && !target.is_tinted() {
+            // Most colours need nothing more, and so are never stored.
+            let alphas = material.opacity.and(Some(&maps.alpha));
             return target.add(
                 spans,
                 alphas,
                 #[inline(always)]
                 move |slot| {
-                    radiance(sample.at(material, slot).known_plain(true), light, slot).saturate()
+                    radiance(maps.at(material, slot).known_plain(true), light, slot).saturate()
                 },
             );
         }
+        let tone = material.tone.unwrap_or((1.0, ToneMapping::None));
+        vectorized!(S, |colors| for slot in Slot::<S::Native>::up_to(varyings.count) {
+            colors.set(slot, tone_map(radiance(maps.at(material, slot), light, slot), tone));
+        });
+        if let Some(wireframe) = material.wireframe {
+            draw_edges::<S>(
+                wireframe,
+                varyings,
+                colors,
+                material.opacity.and(Some(&mut sample.alpha)),
+            );
+        }
+        let is_glass = material.pbr.as_ref().is_some_and(|pbr| pbr.is_glass());
+        target.tint(spans, colors, is_glass.then_some((&light.transmitted, &mut sample.alpha)));
         target.add(
             spans,
-            alphas,
+            material.opacity.and(Some(&sample.alpha)),
             #[inline(always)]
-            move |slot| {
-                let color = radiance(sample.at(material, slot), light, slot).saturate();
-                match material.wireframe {
-                    Some((lines, _)) => color.mix(Vec3x::splat(lines.color).saturate(), ink[slot]),
-                    None => color,
-                }
-            },
+            |slot| colors.get(slot),
         );
     }
 }
@@ -117,7 +124,7 @@ impl<S: Simd16> Shader<S> {
             lookups: Lookups::new(),
             sample: zeroed_box(),
             light: LightSum::new(),
-            ink: zeroed_box(),
+            colors: zeroed_box(),
         };
         Self { fragments: Fragments::new(), pixels: zeroed_box(), batch }
     }
@@ -142,13 +149,24 @@ impl<S: Simd16> Shader<S> {
         fragments.for_each_batch(uniforms, |material, spans| {
             target.prefetch(spans);
             let varyings = pixels.load(spans, fragments.planes(), material.plane_count, rays);
-            batch.shade(&varyings, material, uniforms.lighting);
-            batch.output(spans, material, target);
+            batch.shade(&varyings, material, &uniforms.lightings[material.lighting]);
+            batch.output(spans, &varyings, material, target);
             if let (Layer::Joining(layers), Spans::Partial(spans)) = (&mut layer, spans) {
                 layers.dim(spans, &batch.sample.alpha);
             }
         });
+        target.end_layer();
         count
+    }
+
+    /// Writes what is left of the tile over the background.
+    pub fn resolve(tile: Tile, uniforms: &Uniforms, target: &mut Target<S>) {
+        let sky = uniforms.shows_environment.then(|| {
+            let (rays, ambient) =
+                (Rays::new(&uniforms.instances.lens, tile), &uniforms.lightings[0].ambient);
+            move |pixel| ambient.background(rays.through(pixel))
+        });
+        target.resolve(sky.as_ref().map(|sky| sky as _));
     }
 
     /// Writes the normal that each pixel sees. The visibility buffer must have one sample.

@@ -53,6 +53,16 @@ impl<S: Simd16> Span<S> {
         1 << (FIRST_SAMPLE_BIT + sample as u32)
     }
 
+    /// How many samples each fragment covers, in a tile with translucent layers.
+    #[inline(always)]
+    pub fn sample_count(&self) -> I32<S> {
+        let mut count = I32::splat(0);
+        for sample in 0..8 {
+            count += self.places >> (FIRST_SAMPLE_BIT + sample) & 1;
+        }
+        count
+    }
+
     /// The block of one fragment's pixel, and that pixel's lane in the block.
     #[inline(always)]
     pub fn home(&self, lane: usize) -> (usize, usize) {

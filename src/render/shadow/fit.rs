@@ -2,11 +2,12 @@
 
 use glam::{DAffine3, DMat3, DVec2, DVec3};
 
+use super::backdrop::Backdrop;
 use super::extent::Extent;
 use super::kernel::Kernel;
-use crate::render::geometry::{Instance, Instances, Lens, PartId};
+use crate::render::geometry::{Instance, Instances, Lens, PartId, Solidity};
 use crate::render::tile::SUBPIXELS;
-use crate::scene::{AlphaMode, Light, LightKind};
+use crate::scene::{Light, LightKind};
 
 /// A spot light up to this half-angle needs one map. A wider one gets a cube, like a point light.
 const WIDEST_SINGLE_MAP: f32 = 60.0;
@@ -51,45 +52,23 @@ pub struct Aim {
 
 pub fn aim(light: &Light, seen: &Instances) -> Option<Aim> {
     let settings = light.shadows?;
-    let taking_part =
-        seen.list.iter().filter(|i| i.has_shadows && !i.mesh.clusters().clusters.is_empty());
-    let has_dither =
-        taking_part.clone().any(|i| i.material.alpha_mode_on(i.mesh) == AlphaMode::Blend);
+    let has_dither = seen.with_shadows().any(|it| it.solidity == Solidity::Translucent);
     let kernel = Kernel::new(&settings, has_dither);
-    let bodies: Vec<Body> = taking_part.map(|instance| Body::new(instance, &seen.lens)).collect();
-    let backdrop = backdrop(light, &bodies, &seen.lens);
+    let bodies: Vec<Body> = seen.with_shadows().map(|it| Body::new(it, &seen.lens)).collect();
+    let casters = bodies.iter().filter(|body| body.casts).map(|body| body.instance);
+    let receivers =
+        bodies.iter().filter(|body| body.seen_corners.is_some()).map(|body| body.instance);
+    let backdrop = Backdrop::find(casters, receivers).and_then(|floor| {
+        floor.needless_from(match light.position() {
+            Some(position) => seen.lens.world_to_view.transform_point3(position) - floor.point,
+            None => -seen.lens.world_to_view.transform_vector3(light.direction()?),
+        })
+    });
     Some(Aim {
         lenses: fit(light, settings.resolution, kernel, bodies, &seen.lens),
         kernel,
         backdrop,
     })
-}
-
-/// The largest flat thing, such as a floor, if all that is seen lies on its lit side. It then casts
-/// no shadow, and a map that is empty there tells at a glance that a point is lit.
-fn backdrop(light: &Light, bodies: &[Body], camera: &Lens) -> Option<PartId> {
-    // At a right angle to it and as long as it is large, or zero unless it is flat.
-    let normal = |Body { corners, .. }: &Body| {
-        let [x, y, z] = [1, 2, 4].map(|corner| corners[corner] - corners[0]);
-        let is_flat = [x, y, z].contains(&DVec3::ZERO);
-        if is_flat { x.cross(y) + y.cross(z) + z.cross(x) } else { DVec3::ZERO }
-    };
-    let casters = bodies.iter().filter(|body| body.casts);
-    let floor = casters.max_by(|a, b| normal(a).length().total_cmp(&normal(b).length()))?;
-    let to_light = match light.position() {
-        Some(position) => camera.world_to_view.transform_point3(position) - floor.corners[0],
-        None => -camera.world_to_view.transform_vector3(light.direction()?),
-    };
-    let away = (normal(floor) * -normal(floor).dot(to_light)).try_normalize()?;
-    let is_on_lit_side = |body: &Body| {
-        let (to_view, mesh) = (body.instance.to_view, body.instance.mesh.clusters());
-        // What rests on the floor may be a rounding error below it.
-        let leeway = 1e-6 * body.corners[0].distance(body.corners[7]);
-        let limit = away.dot(floor.corners[0] - to_view.translation) + leeway;
-        mesh.reach(to_view.matrix3.transpose() * away, limit) <= limit
-    };
-    let mut seen = bodies.iter().filter(|body| body.seen_corners.is_some());
-    seen.all(is_on_lit_side).then_some((floor.instance.object?, floor.instance.part))
 }
 
 fn fit(
@@ -157,12 +136,7 @@ impl Regions {
 
 impl<'a> Body<'a> {
     fn new(instance: &'a Instance<'a>, camera: &Lens) -> Self {
-        let corners = instance
-            .mesh
-            .clusters()
-            .bounds
-            .corners()
-            .map(|corner| instance.to_view.transform_point3(corner));
+        let corners = instance.corners();
         let picture = Extent::centred(
             (camera.size * SUBPIXELS / 2).as_dvec2() / camera.view_to_lens.truncate().abs(),
         );

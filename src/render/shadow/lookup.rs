@@ -69,8 +69,8 @@ struct Plane<S: Simd> {
 }
 
 impl<'a> Shadow<'a> {
-    pub fn new(
-        maps: impl Iterator<Item = (&'a Lens, &'a DepthMap)>,
+    pub fn new<'b>(
+        maps: impl Iterator<Item = (&'b Lens, &'a DepthMap)>,
         kernel: Kernel,
         camera: &Lens,
     ) -> Self {

@@ -1,9 +1,15 @@
 //! From lights, a surface and its material to a colour. `equation.rs` has the whole equation.
 
+mod albedo;
+mod ambient;
 mod brdf;
 mod equation;
+mod sky;
 mod source;
 mod sum;
+mod table;
 
+pub use ambient::Ambient;
 pub use equation::radiance;
-pub use sum::{LightSum, Lighting, NO_LIGHTS};
+pub use source::Source;
+pub use sum::{LightSum, Lighting};

@@ -11,6 +11,8 @@ use crate::simd::{F32, Simd, Vec3x};
 #[repr(align(128))]
 pub struct Source<'a> {
     pub color: Color,
+    /// Its angular radius: 0 unless it is an environment's sun.
+    pub radius: f32,
     pub shadow: Option<Shadow<'a>>,
     place: Place,
 }
@@ -38,7 +40,7 @@ enum Place {
 }
 
 impl<'a> Source<'a> {
-    pub fn new(light: &Light, shadow: Option<Shadow<'a>>, lens: &Lens) -> Self {
+    pub fn new(light: &Light, radius: f32, shadow: Option<Shadow<'a>>, lens: &Lens) -> Self {
         let against =
             |direction| -lens.world_to_view.transform_vector3(direction).normalize().as_vec3();
         let in_view = |position| lens.world_to_view.transform_point3(position).as_vec3();
@@ -67,7 +69,7 @@ impl<'a> Source<'a> {
         // Where nothing fades, the constant term is part of the colour.
         let is_constant = matches!(place, Place::Distant { .. } | Place::Point { .. });
         let color = light.color * light.intensity / if is_constant { constant } else { 1.0 };
-        Self { color, shadow, place }
+        Self { color, radius, shadow, place }
     }
 
     /// The most that can arrive from it in any channel.

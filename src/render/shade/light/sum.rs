@@ -3,40 +3,41 @@
 
 use bytemuck::{Zeroable, zeroed_box};
 
-use super::brdf::{BlinnPhong, Brdf, Directions, Lambert, Phong};
+use super::albedo;
+use super::ambient::{Ambient, AmbientSum};
+use super::brdf::{BlinnPhong, Brdf, Directions, Lambert, Pbr, Phong};
+use super::equation::Reflection;
 use super::source::Source;
-use crate::render::geometry::Lens;
-use crate::render::shade::material::{BoundMaterial, MaterialSample, Model};
+use crate::render::shade::material::{BoundMaterial, Lights, MaterialSample, Model};
 use crate::render::shade::varying::{NORMAL_PLANES, Surface, Varyings, interpolate};
-use crate::render::shadow::{Penumbra, Shadow};
-use crate::scene::{Color, Light};
+use crate::render::shadow::Penumbra;
+use crate::scene::Color;
 use crate::simd::{Column, Column3, F32, Simd, Simd16, Slot, Vec3x, vectorized};
 
 /// The most that any model measures.
-const MOST_ANGLES: usize = 1;
+const MOST_ANGLES: usize = 6;
+/// How much of what is behind the ground a full shadow takes away. Without occlusion, it has to
+/// leave room for the ambient light, which is not counted.
+const GROUND_SHADOW: f32 = 0.55;
+const OCCLUDED_GROUND_SHADOW: f32 = 0.92;
 
 /// A frame's lights.
 pub struct Lighting<'a> {
-    sources: Vec<Source<'a>>,
+    pub sources: Vec<Source<'a>>,
+    pub ambient: Ambient<'a>,
 }
 
-pub static NO_LIGHTS: Lighting = Lighting { sources: Vec::new() };
+impl Lighting<'_> {
+    pub const NONE: Lighting<'static> = Lighting { sources: Vec::new(), ambient: Ambient::NONE };
 
-impl<'a> Lighting<'a> {
-    pub fn new<'b>(
-        lights: impl Iterator<Item = (&'b Light, Option<Shadow<'a>>)>,
-        lens: &Lens,
-    ) -> Self {
-        Self { sources: lights.map(|(light, shadow)| Source::new(light, shadow, lens)).collect() }
-    }
-
-    /// The most light that can fall on a point, in any channel.
-    pub fn peak(&self) -> f32 {
-        self.sources.iter().map(Source::peak).sum()
-    }
-
-    pub fn has_shadows(&self) -> bool {
-        self.sources.iter().any(|source| source.shadow.is_some())
+    pub(in crate::render::shade) fn summary(&self, index: usize) -> Lights {
+        Lights {
+            index,
+            peak: self.sources.iter().map(Source::peak).sum(),
+            has_shadows: self.sources.iter().any(|source| source.shadow.is_some()),
+            has_environment: self.ambient.sky.is_some(),
+            has_occlusion: self.ambient.has_occlusion(),
+        }
     }
 }
 
@@ -51,23 +52,22 @@ struct Incident {
     l: Column3,
 }
 
-/// The light that leaves for the eye, before the material's colours apply.
-#[derive(Zeroable)]
-pub struct Reflection {
-    pub diffuse: Column3,
-    pub specular: Column3,
-}
-
 /// One thread's memory for summing light.
 pub struct LightSum<S: Simd16> {
     pub reflection: Box<Reflection>,
     incident: Box<Incident>,
+    ambient: Box<AmbientSum>,
     penumbra: Penumbra<S::Native>,
 }
 
 impl<S: Simd16> LightSum<S> {
     pub fn new() -> Self {
-        Self { reflection: zeroed_box(), incident: zeroed_box(), penumbra: Penumbra::new() }
+        Self {
+            reflection: zeroed_box(),
+            incident: zeroed_box(),
+            ambient: zeroed_box(),
+            penumbra: Penumbra::new(),
+        }
     }
 
     pub fn sum(
@@ -75,9 +75,18 @@ impl<S: Simd16> LightSum<S> {
         lighting: &Lighting,
         surface: &Surface,
         material: &BoundMaterial,
-        sample: &MaterialSample,
+        sample: &mut MaterialSample,
     ) {
+        if material.model == Model::Pbr {
+            albedo::look_up::<S::Native>(surface, material, sample, &mut self.reflection.mirrored);
+            sample.pbr.albedo = self.reflection.mirrored;
+        }
+        if material.has_varying_ambient {
+            let Self { ambient, reflection, .. } = self;
+            lighting.ambient.light::<S::Native>(surface, (material, sample), ambient, reflection);
+        }
         match material.model {
+            Model::Pbr => self.sum_with::<Pbr, _>(lighting, surface, material, sample),
             Model::Lambert => self.sum_with::<Lambert, _>(lighting, surface, material, sample),
             Model::Phong => self.sum_with::<Phong, _>(lighting, surface, material, sample),
             Model::BlinnPhong => {
@@ -96,7 +105,7 @@ impl<S: Simd16> LightSum<S> {
         // The first light overwrites the sums, which spares clearing them.
         let mut is_first = true;
         for source in &lighting.sources {
-            if !self.incident.find::<S::Twin, B, N>(source, surface) {
+            if !self.incident.find::<S::Twin, B, N>(source, surface, (material, sample)) {
                 continue;
             }
             if material.receives_shadows {
@@ -106,14 +115,7 @@ impl<S: Simd16> LightSum<S> {
                 true => Reflection::add::<S::Twin, B, N, true>,
                 false => Reflection::add::<S::Twin, B, N, false>,
             };
-            add(
-                &mut self.reflection,
-                surface.count,
-                &self.incident,
-                source.color,
-                material,
-                sample,
-            );
+            add(&mut self.reflection, surface.count, &self.incident, source, material, sample);
         }
         if is_first {
             self.clear();
@@ -129,23 +131,32 @@ impl<S: Simd16> LightSum<S> {
     }
 
     /// Gouraud shading: takes the sums at the triangles' corners, and interpolates them.
-    pub fn interpolate(&mut self, varyings: &Varyings) {
+    pub fn interpolate(&mut self, varyings: &Varyings, material: &BoundMaterial) {
         let reflection = &mut *self.reflection;
         interpolate!(S, varyings, |reflection, at| {
             reflection.diffuse.set(at.slot, at.vector(NORMAL_PLANES));
             reflection.specular.set(at.slot, at.vector(NORMAL_PLANES + 3));
+            if let Some(planes) = material.ambient_planes {
+                reflection.ambient.set(at.slot, at.vector(planes));
+            }
         });
     }
 
     pub fn clear(&mut self) {
-        *self.reflection = Reflection::zeroed();
+        (self.reflection.diffuse, self.reflection.specular) = Zeroable::zeroed();
     }
 
-    /// The share of the light from shadow-casting sources that is kept from each point.
-    pub fn shadow_depth(&mut self, lighting: &Lighting, surface: &Surface, depth: &mut Column) {
+    /// Makes the ground as opaque as the share of the light that shadows keep from it.
+    pub fn catch_shadows(
+        &mut self,
+        lighting: &Lighting,
+        surface: &Surface,
+        material: &BoundMaterial,
+        sample: &mut MaterialSample,
+    ) {
         self.clear();
         for source in lighting.sources.iter().filter(|source| source.shadow.is_some()) {
-            self.incident.find::<S::Twin, Lambert, _>(source, surface);
+            self.incident.find::<S::Twin, Lambert, _>(source, surface, (material, sample));
             self.incident.tally::<S>(
                 surface.count,
                 source.color,
@@ -158,9 +169,20 @@ impl<S: Simd16> LightSum<S> {
                 &mut self.reflection.diffuse.0[1],
             );
         }
-        let [all, arriving, _] = &self.reflection.diffuse.0;
-        vectorized!(S, |depth| for slot in Slot::<S>::up_to(surface.count) {
-            depth[slot] = ((all[slot] - arriving[slot]) / all[slot]).saturate();
+        let (ambient, alpha) = (&lighting.ambient, &mut sample.alpha);
+        if ambient.has_occlusion() {
+            ambient.occlude::<S::Native>(surface, None, &mut self.ambient.openness);
+        }
+        let ([all, arriving, _], [sky, open_sky]) =
+            (&self.reflection.diffuse.0, &self.ambient.openness.diffuse);
+        vectorized!(S, |alpha| for slot in Slot::<S>::up_to(surface.count) {
+            let (mut all, mut arriving, mut deepest) = (all[slot], arriving[slot], GROUND_SHADOW);
+            if ambient.has_occlusion() {
+                all += sky.get(slot).dot(ambient.color);
+                arriving += open_sky.get(slot).dot(ambient.color);
+                deepest = OCCLUDED_GROUND_SHADOW;
+            }
+            alpha[slot] = ((all - arriving) / all).saturate() * deepest;
         });
     }
 }
@@ -171,6 +193,7 @@ impl Incident {
         &mut self,
         source: &Source,
         surface: &Surface,
+        (material, sample): (&BoundMaterial, &MaterialSample),
     ) -> bool {
         let incident = self;
         vectorized!(S, |incident| {
@@ -186,8 +209,10 @@ impl Incident {
                 if source.shadow.is_some() {
                     incident.l.set(slot, l);
                 }
-                for (column, angle) in
-                    incident.angles.iter_mut().zip(B::angles(Directions { n, l, v }))
+                for (column, angle) in incident
+                    .angles
+                    .iter_mut()
+                    .zip(B::angles(Directions { n, l, v }, sample.at(material, slot)))
                 {
                     column[slot] = angle;
                 }
@@ -211,7 +236,7 @@ impl Reflection {
         &mut self,
         count: usize,
         incident: &Incident,
-        color: Color,
+        &Source { color, radius, .. }: &Source,
         material: &BoundMaterial,
         sample: &MaterialSample,
     ) {
@@ -220,8 +245,11 @@ impl Reflection {
             let strength = incident.strength[slot];
             if strength.gt(0.0).any() {
                 let angles = std::array::from_fn(|i| incident.angles[i][slot]);
-                let reflected =
-                    B::reflect(incident.n_dot_l[slot], angles, sample.at(material, slot));
+                let reflected = B::reflect(
+                    incident.n_dot_l[slot],
+                    angles,
+                    sample.at(material, slot).lit_by(radius),
+                );
                 accumulate::<S, IS_FIRST>(
                     &mut sum.specular,
                     slot,

@@ -2,12 +2,15 @@
 
 use super::exponent::Exponent;
 use super::normal_map::NormalMap;
+use super::pbr::BoundPbr;
 use super::sampler::Sampler;
 use crate::render::geometry::{Instance, Solidity};
 use crate::render::look::{Look, Term};
 use crate::render::shade::varying::{NORMAL_PLANES, PlaneIndex};
 use crate::scene::pyramid::Content;
-use crate::scene::{Color, Scene, Shading, TextureMap, Wireframe};
+use crate::scene::{
+    Alpha, AlphaMode, Color, Material, Scene, Shading, TextureMap, ToneMapping, Wireframe,
+};
 
 /// Where the light on a fragment is computed, and with which normal.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -24,27 +27,50 @@ pub enum Model {
     Lambert,
     Phong,
     BlinnPhong,
+    Pbr,
 }
 
 impl Model {
-    /// Whether an error in the length of `v` would be raised to the shininess.
+    /// Whether an error in the length of `v` would be magnified.
     pub fn needs_exact_v(self) -> bool {
-        self == Self::Phong
+        matches!(self, Self::Phong | Self::Pbr)
     }
+}
+
+/// What binding needs to know of the lights on a material.
+#[derive(Clone, Copy)]
+pub struct Lights {
+    /// Which of the frame's lightings it is.
+    pub index: usize,
+    /// The most light that can fall on a point, in any channel.
+    pub peak: f32,
+    pub has_shadows: bool,
+    pub has_environment: bool,
+    pub has_occlusion: bool,
 }
 
 /// A material on one kind of mesh, in one look.
 // Every thread reads it for every span, so it shares no cache line with what one of them writes.
 #[repr(align(128))]
 pub struct BoundMaterial<'a> {
+    /// See [`Lights::index`].
+    pub lighting: usize,
     pub frequency: Frequency,
     pub model: Model,
     /// It is black, and as opaque as the shadow on it is deep.
     pub is_shadow_catcher: bool,
     pub shininess: Exponent,
     pub emissive: Color,
-    /// Already multiplied by the ambient light.
+    /// Already multiplied by the ambient light, unless that varies.
     pub ambient: Color,
+    pub has_varying_ambient: bool,
+    /// For that with light per vertex.
+    pub ambient_planes: Option<PlaneIndex>,
+    /// The factor on the ambient light that it mirrors.
+    pub mirror: f32,
+    pub pbr: Option<Box<BoundPbr<'a>>>,
+    /// The exposure and the curve, unless they would change nothing.
+    pub tone: Option<(f32, ToneMapping)>,
     pub diffuse: Color,
     /// Already multiplied by `diffuse` if the highlight is tinted.
     pub specular: Color,
@@ -52,6 +78,8 @@ pub struct BoundMaterial<'a> {
     pub receives_shadows: bool,
     /// `None` if alpha is of no concern.
     pub opacity: Option<f32>,
+    /// For glass with holes, which has to be blended all the same.
+    pub cutoff: Option<f32>,
     /// Red, green and blue.
     pub color_planes: Option<PlaneIndex>,
     pub alpha_plane: Option<PlaneIndex>,
@@ -59,6 +87,7 @@ pub struct BoundMaterial<'a> {
     /// With the distance to each edge, in pixels.
     pub wireframe: Option<(Wireframe, PlaneIndex)>,
     pub normal_map: Option<NormalMap<'a>>,
+    pub clearcoat_normal_map: Option<NormalMap<'a>>,
     pub diffuse_map: Option<Sampler<'a>>,
     pub specular_map: Option<Sampler<'a>>,
     pub emissive_map: Option<Sampler<'a>>,
@@ -70,57 +99,35 @@ pub struct BoundMaterial<'a> {
 }
 
 impl<'a> BoundMaterial<'a> {
-    pub fn for_color(
-        instance: &Instance<'a>,
-        scene: &Scene,
-        look: &Look,
-        has_shadows: bool,
-        peak_light: f32,
-    ) -> Self {
-        let material = instance.material;
+    pub fn for_color(instance: &Instance<'a>, scene: &Scene, look: &Look, lights: Lights) -> Self {
+        let (material, colors) = (instance.material, Content::of_colors(scene.image.gamma));
         let (frequency, model) = shading_of(instance, scene, look);
-        let diffuse = material.diffuse_on(instance.mesh);
-        let (emissive, ambient) = match frequency {
-            Frequency::Never => (Color::ZERO, diffuse),
-            _ => (material.emissive, scene.ambient * material.ambient.unwrap_or(diffuse)),
-        };
-        let tint = if material.tint_specular { diffuse } else { Color::ONE };
-        let specular = material.specular * tint * look.weight_of(Term::Specular);
-        let mut bound = Self {
-            model: if specular == Color::ZERO { Model::Lambert } else { model },
-            shininess: Exponent::new(
-                look.exponent(material.shininess),
-                peak_light * specular.max_element(),
-            ),
-            emissive: emissive * look.weight_of(Term::Ambient),
-            ambient: ambient * look.weight_of(Term::Ambient),
-            diffuse: diffuse * look.weight_of(Term::Diffuse),
-            specular,
-            tint_specular: material.tint_specular,
-            ..Self::black(frequency)
-        };
-
-        let colors = Content::of_colors(scene.image.gamma);
+        let mut bound = Self { lighting: lights.index, model, ..Self::black(frequency) };
+        let (base, base_map) = material.base_on(instance.mesh, model == Model::Pbr);
         bound.color_planes =
             (!instance.mesh.data().colors.is_empty()).then(|| bound.take_planes(3));
-        bound.diffuse_map = bound.sampler(material.diffuse_map.as_ref(), colors);
-        if bound.emissive != Color::ZERO {
-            bound.emissive_map = bound.sampler(material.emissive_map.as_ref(), colors);
-        }
-        if bound.model != Model::Lambert {
-            bound.specular_map = bound.sampler(material.specular_map.as_ref(), Content::Linear);
-            if look.shininess.is_none() && material.shininess > 0.0 && bound.has_surface() {
-                bound.shininess_map =
-                    bound.sampler(material.shininess_map.as_ref(), Content::Linear);
-            }
-        }
-        if bound.shininess_map.is_some() {
-            bound.shininess = bound.shininess.by_gloss();
-        }
-        bound.add_normal_map(instance);
-        if has_shadows && instance.has_shadows {
+        bound.diffuse_map = bound.sampler(base_map, colors);
+        bound.diffuse = base * look.weight_of(Term::Diffuse);
+        if (lights.has_shadows || lights.has_occlusion) && instance.has_shadows {
             bound.add_shadows();
         }
+
+        if frequency == Frequency::Never {
+            bound.ambient = base * look.weight_of(Term::Ambient);
+        } else {
+            bound.emissive = material.emissive * look.weight_of(Term::Ambient);
+            bound.emissive_map = bound.sampler(
+                material.emissive_map.as_ref().filter(|_| bound.emissive != Color::ZERO),
+                colors,
+            );
+            let tone = scene.image.tone(lights.has_environment);
+            bound.tone = (tone != (1.0, ToneMapping::None)).then_some(tone);
+            match model {
+                Model::Pbr => bound.add_pbr(material, base, colors, look, lights),
+                _ => bound.add_classic(material, base, scene, look, lights),
+            }
+        }
+        bound.add_normal_map(instance);
         if instance.solidity == Solidity::Translucent {
             bound.add_alpha(instance);
         }
@@ -128,9 +135,72 @@ impl<'a> BoundMaterial<'a> {
         bound
     }
 
-    pub fn for_ground() -> Self {
+    fn add_classic(
+        &mut self,
+        material: &'a Material,
+        base: Color,
+        scene: &Scene,
+        look: &Look,
+        lights: Lights,
+    ) {
+        self.has_varying_ambient = lights.has_environment || lights.has_occlusion;
+        let ambient_light = if self.has_varying_ambient { Color::ONE } else { scene.ambient };
+        self.ambient =
+            ambient_light * material.ambient.unwrap_or(base) * look.weight_of(Term::Ambient);
+        if self.has_varying_ambient && !self.has_surface() {
+            self.ambient_planes = Some(self.take_planes(3));
+        }
+
+        let tint = if material.tint_specular { base } else { Color::ONE };
+        self.specular = material.specular * tint * look.weight_of(Term::Specular);
+        if self.specular == Color::ZERO || self.model == Model::Lambert {
+            self.model = Model::Lambert;
+            return;
+        }
+        self.tint_specular = material.tint_specular;
+        self.specular_map = self.sampler(material.specular_map.as_ref(), Content::Linear);
+        let peak = lights.peak * self.specular.max_element() * scene.image.exposure;
+        self.shininess = Exponent::new(look.exponent(material.shininess), peak);
+        if look.shininess.is_none() && material.shininess > 0.0 && self.has_surface() {
+            self.shininess_map = self.sampler(material.shininess_map.as_ref(), Content::Linear);
+        }
+        if self.shininess_map.is_some() {
+            self.shininess = self.shininess.by_gloss();
+        }
+    }
+
+    fn add_pbr(
+        &mut self,
+        material: &'a Material,
+        base: Color,
+        colors: Content,
+        look: &Look,
+        lights: Lights,
+    ) {
+        // An environment's light is diffuse and specular like any other's. An even one's is ambient.
+        let weight_of =
+            |term| look.weight_of(if lights.has_environment { term } else { Term::Ambient });
+        (self.ambient, self.mirror) = (base * weight_of(Term::Diffuse), weight_of(Term::Specular));
+        (self.has_varying_ambient, self.specular) =
+            (true, Color::splat(look.weight_of(Term::Specular)));
+
+        let takes_occlusion_map = !(lights.has_occlusion && self.receives_shadows);
+        let sampler = |map, content| self.bind(map, content);
+        let pbr = BoundPbr::new((material, base), look, colors, takes_occlusion_map, sampler);
+        if let Some((map, strength)) =
+            material.pbr.clearcoat_normal_map.as_ref().filter(|_| pbr.has_clearcoat())
+        {
+            let sampler = self.bind(map, Content::Linear);
+            self.clearcoat_normal_map =
+                Some(NormalMap::new(sampler, *strength, self.take_planes(4)));
+        }
+        self.pbr = Some(Box::new(pbr));
+    }
+
+    pub fn for_ground(lights: Lights) -> Self {
         let black = Self::black(Frequency::PerFace);
-        let mut bound = Self { opacity: Some(1.0), is_shadow_catcher: true, ..black };
+        let mut bound =
+            Self { opacity: Some(1.0), is_shadow_catcher: true, lighting: lights.index, ..black };
         bound.add_shadows();
         bound
     }
@@ -157,9 +227,12 @@ impl<'a> BoundMaterial<'a> {
         matches!(self.frequency, Frequency::PerFragment | Frequency::PerFace)
     }
 
-    /// Whether the texel is all that varies among its colours, as in most materials.
+    /// Whether its colour needs nothing but the texel and the lights, as that of most materials.
     pub fn is_plain(&self) -> bool {
-        self.specular_map.is_none() && self.emissive_map.is_none() && !self.tint_specular
+        let has_maps = self.specular_map.is_some() || self.emissive_map.is_some();
+        !(has_maps || self.tint_specular || self.has_varying_ambient)
+            && self.tone.is_none()
+            && self.wireframe.is_none()
     }
 
     /// Whether its colours are multiplied by a map's or by the vertices'.
@@ -175,22 +248,30 @@ impl<'a> BoundMaterial<'a> {
             Frequency::Never => 0,
         };
         Self {
+            lighting: 0,
             frequency,
             model: Model::Lambert,
             is_shadow_catcher: false,
             shininess: Exponent::new(1.0, 0.0),
             emissive: Color::ZERO,
             ambient: Color::ZERO,
+            has_varying_ambient: false,
+            ambient_planes: None,
+            mirror: 0.0,
+            pbr: None,
+            tone: None,
             diffuse: Color::ZERO,
             specular: Color::ZERO,
             tint_specular: false,
             receives_shadows: false,
             opacity: None,
+            cutoff: None,
             color_planes: None,
             alpha_plane: None,
             receiver_planes: None,
             wireframe: None,
             normal_map: None,
+            clearcoat_normal_map: None,
             diffuse_map: None,
             specular_map: None,
             emissive_map: None,
@@ -218,14 +299,23 @@ impl<'a> BoundMaterial<'a> {
     }
 
     fn add_alpha(&mut self, instance: &Instance<'a>) {
-        self.opacity = Some(instance.material.opacity);
+        let Alpha { mode, opacity, maps, .. } = instance.alpha();
+        self.opacity = Some(if mode == AlphaMode::Opaque { 1.0 } else { opacity });
+        if mode == AlphaMode::Opaque {
+            return;
+        }
+        if let (AlphaMode::Cutout { cutoff }, Some(_)) = (mode, &self.pbr) {
+            self.cutoff = Some(cutoff);
+        }
         self.alpha_plane = instance.mesh.has_alpha().then(|| self.take_planes(1));
-        self.alpha_maps =
-            instance.material.alpha_maps().map(|map| self.sampler(map, Content::Alpha));
+        self.alpha_maps = maps.map(|map| self.sampler(map, Content::Alpha));
     }
 
     fn sampler(&mut self, map: Option<&'a TextureMap>, content: Content) -> Option<Sampler<'a>> {
-        let map = map?;
+        map.map(|map| self.bind(map, content))
+    }
+
+    fn bind(&mut self, map: &'a TextureMap, content: Content) -> Sampler<'a> {
         let laying = |map: &TextureMap| (map.transform, map.second_uvs);
         let known = self.uv_planes.iter().find(|(other, _)| laying(other) == laying(map));
         let planes = known.map(|&(_, planes)| planes).unwrap_or_else(|| {
@@ -233,7 +323,7 @@ impl<'a> BoundMaterial<'a> {
             self.uv_planes.push((map, planes));
             planes
         });
-        Some(Sampler::new(map, content, planes))
+        Sampler::new(map, content, planes)
     }
 
     fn take_planes(&mut self, count: u32) -> PlaneIndex {
@@ -243,8 +333,9 @@ impl<'a> BoundMaterial<'a> {
 }
 
 fn shading_of(instance: &Instance, scene: &Scene, look: &Look) -> (Frequency, Model) {
-    match look.shading.or(instance.shading).unwrap_or(scene.shading) {
-        Shading::BlinnPhong | Shading::Pbr => (Frequency::PerFragment, Model::BlinnPhong),
+    match look.shading_of(instance.shading, scene) {
+        Shading::Pbr => (Frequency::PerFragment, Model::Pbr),
+        Shading::BlinnPhong => (Frequency::PerFragment, Model::BlinnPhong),
         Shading::Phong => (Frequency::PerFragment, Model::Phong),
         Shading::Gouraud => (Frequency::PerVertex, Model::Phong),
         Shading::Flat => (Frequency::PerFace, Model::Phong),

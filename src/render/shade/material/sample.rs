@@ -3,6 +3,7 @@
 use bytemuck::Zeroable;
 
 use super::bound::BoundMaterial;
+use super::pbr::{PbrAt, PbrSample};
 use super::sampler::Lookups;
 use crate::render::shade::varying::{Varyings, interpolate};
 use crate::scene::Color;
@@ -17,6 +18,7 @@ pub struct MaterialSample {
     specular: Column3,
     emissive: Column3,
     gloss: Column3,
+    pub pbr: PbrSample,
     /// A map that is used up at once.
     scratch: Column3,
 }
@@ -46,6 +48,7 @@ impl MaterialSample {
                 texels.set(at.slot, if has_map { color * texels.get(at.slot) } else { color });
             });
         }
+        material.pbr.iter().for_each(|pbr| self.pbr.sample(pbr, varyings, lookups));
         self.sample_alpha(material, varyings, lookups);
     }
 
@@ -70,6 +73,11 @@ impl MaterialSample {
                 alpha[slot] = alpha[slot] * texels[slot].saturate();
             });
         }
+        if let Some(cutoff) = material.cutoff {
+            vectorized!(S, |alpha| for slot in Slot::<S>::up_to(varyings.count) {
+                alpha[slot] = alpha[slot].ge(cutoff).keep(1.0);
+            });
+        }
     }
 
     /// Bends the normals, if the material has a normal map.
@@ -80,9 +88,15 @@ impl MaterialSample {
         lookups: &mut Lookups<S>,
         normals: &mut Column3,
     ) {
-        if let Some(map) = &material.normal_map {
-            map.sampler.sample(varyings, lookups, &mut self.scratch);
-            map.bend::<S>(varyings, &self.scratch, normals);
+        if material.pbr.as_ref().is_some_and(|pbr| pbr.has_clearcoat()) {
+            self.pbr.clearcoat_normal = *normals;
+        }
+        let coat = (&material.clearcoat_normal_map, &mut self.pbr.clearcoat_normal);
+        for (map, normals) in [(&material.normal_map, normals), coat] {
+            if let Some(map) = map {
+                map.sampler.sample(varyings, lookups, &mut self.scratch);
+                map.bend::<S>(varyings, &self.scratch, normals);
+            }
         }
     }
 
@@ -92,13 +106,15 @@ impl MaterialSample {
         material: &'a BoundMaterial,
         slot: Slot<S>,
     ) -> MaterialAt<'a, S> {
-        MaterialAt { is_plain: false, material, sample: self, slot }
+        MaterialAt { light_radius: 0.0, is_plain: false, material, sample: self, slot }
     }
 }
 
 /// The material at the fragments of one slot, whether it is constant or comes from maps.
 #[derive(Clone, Copy)]
 pub struct MaterialAt<'a, S: Simd> {
+    /// The angular radius of the light that it is being lit by.
+    pub light_radius: f32,
     /// Known to be [`BoundMaterial::is_plain`], so that the questions about it compile to nothing.
     is_plain: bool,
     material: &'a BoundMaterial<'a>,
@@ -106,7 +122,30 @@ pub struct MaterialAt<'a, S: Simd> {
     slot: Slot<S>,
 }
 
-impl<S: Simd> MaterialAt<'_, S> {
+impl<'a, S: Simd> MaterialAt<'a, S> {
+    /// Only for a material that is physically based.
+    #[inline(always)]
+    pub fn pbr(self) -> PbrAt<'a, S> {
+        let pbr = self.material.pbr.as_ref().expect("its model is physically based");
+        PbrAt { pbr, sample: &self.sample.pbr, slot: self.slot }
+    }
+
+    #[inline(always)]
+    pub fn has_varying_ambient(self) -> bool {
+        !self.is_plain && self.material.has_varying_ambient
+    }
+
+    /// The factor on the ambient light that it mirrors, if it mirrors any.
+    #[inline(always)]
+    pub fn mirror(self) -> Option<f32> {
+        (!self.is_plain && self.material.pbr.is_some()).then_some(self.material.mirror)
+    }
+
+    #[inline(always)]
+    pub fn lit_by(self, light_radius: f32) -> Self {
+        Self { light_radius, ..self }
+    }
+
     #[inline(always)]
     pub fn known_plain(self, is_plain: bool) -> Self {
         Self { is_plain, ..self }
@@ -118,7 +157,7 @@ impl<S: Simd> MaterialAt<'_, S> {
         self.material.shininess.raise(squared_cosine, &self.sample.gloss.0[0][self.slot])
     }
 
-    /// The ambient light that it reflects, and its diffuse colour, both without the texel.
+    /// Its ambient and its diffuse colour, both without the texel.
     #[inline(always)]
     pub fn ambient_and_diffuse(self) -> (Color, Color) {
         (self.material.ambient, self.material.diffuse)

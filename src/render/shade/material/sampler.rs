@@ -39,6 +39,11 @@ impl<'a> Sampler<'a> {
         Self { map, pyramid, layout: Layout { uv_planes, size, last_level, filter, wrap } }
     }
 
+    /// Whether both give the same colours.
+    pub fn reads_like(&self, other: &Self) -> bool {
+        std::ptr::eq(self.pyramid, other.pyramid) && self.layout == other.layout
+    }
+
     /// The map's colour at each fragment, as linear light. Alpha is in the first column alone.
     pub fn sample<S: Simd16>(
         &self,

@@ -1,12 +1,17 @@
 //! Averages a tile's fragments into pixels, and encodes those in 8 bits.
 
 use bytemuck::{Zeroable, cast};
+use glam::Vec2;
 
+use super::tint::Tints;
+use super::tone::tone_map;
 use crate::render::canvas::Window;
 use crate::render::shade::span::{Span, Spans};
 use crate::render::tile::BLOCKS_IN_TILE;
 use crate::scene::{Background, Color, Gamma, ImageSettings};
-use crate::simd::{BATCH_SPANS, Column, F32, I32, Simd16, Slot, Vec3x, set_bits, vectorized};
+use crate::simd::{
+    BATCH_SPANS, Column, Column3, F32, I32, LANES, Simd16, Slot, Vec3x, set_bits, vectorized,
+};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum State {
@@ -38,6 +43,7 @@ impl<S: Simd16> Sum<S> {
 pub struct Film<S: Simd16> {
     states: [State; BLOCKS_IN_TILE],
     sums: Box<[Sum<S>]>,
+    tints: Tints<S>,
 }
 
 impl<S: Simd16> Film<S> {
@@ -45,6 +51,7 @@ impl<S: Simd16> Film<S> {
         Self {
             states: [State::Blank; BLOCKS_IN_TILE],
             sums: vec![Sum::none(); BLOCKS_IN_TILE].into(),
+            tints: Tints::new(),
         }
     }
 
@@ -60,7 +67,10 @@ impl<S: Simd16> Film<S> {
     }
 }
 
-/// Where a tile's fragments go. Their colours are within `[0, 1]`.
+/// The light that shows at a pixel of the tile.
+pub type SkyAt<'a> = &'a dyn Fn(Vec2) -> Color;
+
+/// Where a tile's fragments go. Their colours times their alpha are within `[0, 1]`.
 pub struct Target<'a, 'b, S: Simd16> {
     pub film: &'a mut Film<S>,
     pub window: &'a mut Window<'b>,
@@ -113,10 +123,40 @@ impl<S: Simd16> Target<'_, '_, S> {
         }
     }
 
+    pub(in crate::render::shade) fn is_tinted(&self) -> bool {
+        !self.film.tints.before.is_empty()
+    }
+
+    /// Tints fragments by the glass in front. If they are glass, `glass` is what they transmit,
+    /// and their alpha.
+    pub(in crate::render::shade) fn tint(
+        &mut self,
+        spans: Spans<S>,
+        colors: &mut Column3,
+        glass: Option<(&Column3, &mut Column)>,
+    ) {
+        // A tile with glass has no whole blocks.
+        let Spans::Partial(spans) = spans else { return };
+        self.film.tints.apply(spans, colors);
+        if let Some((transmitted, alphas)) = glass {
+            self.film.tints.add_glass(spans, self.image.samples, transmitted, colors, alphas);
+        }
+    }
+
+    pub(in crate::render::shade) fn end_layer(&mut self) {
+        self.film.tints.end_layer();
+    }
+
     /// Writes the remaining blocks over the background, and leaves the film blank.
-    pub fn resolve(&mut self) {
-        let target = self;
-        vectorized!(S, |target| target.write_rest());
+    pub(in crate::render::shade) fn resolve(&mut self, sky: Option<SkyAt>) {
+        let (sky, target) =
+            (sky.filter(|_| self.image.background != Background::Transparent), &mut *self);
+        if sky.is_some() || target.is_tinted() {
+            vectorized!(S, |target| target.write_rest_over(sky));
+        } else {
+            vectorized!(S, |target| target.write_rest());
+        }
+        self.film.tints.clear();
     }
 
     /// Writes a block that one opaque span covers whole.
@@ -133,7 +173,7 @@ impl<S: Simd16> Target<'_, '_, S> {
             return self.add_scattered(span, color * weight, weight);
         };
         if weight.ge(1.0).all() {
-            self.finish(block, color);
+            self.finish(block, color.saturate());
         } else if let Some(sum) = self.film.sum(block) {
             sum.color = color.mul_add(weight, sum.color);
             sum.coverage += weight;
@@ -151,9 +191,43 @@ impl<S: Simd16> Target<'_, '_, S> {
         }
     }
 
+    /// For a background that is not the same everywhere.
+    #[inline(always)]
+    fn write_rest_over(&mut self, sky: Option<SkyAt>) {
+        let states = std::mem::replace(&mut self.film.states, [State::Blank; BLOCKS_IN_TILE]);
+        for (block, state) in states.into_iter().enumerate().filter(|it| it.1 != State::Finished) {
+            let mut background = background_of::<S>(&self.image);
+            if let Some(sky) = sky {
+                let (pixels, mut light) = (Span::<S>::of_block(block), Vec3x::splat(Color::ZERO));
+                let (x, y) = (pixels.x().to_float(), pixels.y().to_float());
+                (0..LANES).for_each(|lane| {
+                    light.set_lane(lane, sky(Vec2::new(x.lanes()[lane], y.lanes()[lane])))
+                });
+                background = Some(tone_map(light, self.image.tone(true)));
+            }
+            let mut sum = if state == State::Blank { Sum::none() } else { self.film.sums[block] };
+            if let Some(&tint) = self.film.tints.before.get(block) {
+                // Alpha has no colour, so over nothing the tint is painted as it would look over white.
+                let (left, clear) =
+                    ((F32::splat(1.0) - sum.coverage).max(0.0), tint.x.min(tint.y).min(tint.z));
+                match &mut background {
+                    Some(background) => *background = *background * tint,
+                    None => {
+                        sum = Sum {
+                            color: (tint - clear).mul_add(left, sum.color),
+                            coverage: left.neg_mul_add(clear, 1.0),
+                        }
+                    }
+                }
+            }
+            self.window.write::<1>(block, cast(over(sum, background, self.image.gamma)));
+        }
+    }
+
     #[inline(always)]
     fn write_rest(&mut self) {
-        let blank = over_background(Sum::<S>::none(), &self.image);
+        let (background, gamma) = (background_of::<S>(&self.image), self.image.gamma);
+        let blank = over(Sum::none(), background, gamma);
         let states = std::mem::replace(&mut self.film.states, [State::Blank; BLOCKS_IN_TILE]);
         let all_are =
             |wanted: State| states.iter().fold(true, |all, &state| all & (state == wanted));
@@ -165,9 +239,7 @@ impl<S: Simd16> Target<'_, '_, S> {
         for (block, (state, &sum)) in states.iter().zip(&self.film.sums).enumerate() {
             match state {
                 State::Blank => self.window.write::<1>(block, cast(blank)),
-                State::Summing => {
-                    self.window.write::<1>(block, cast(over_background(sum, &self.image)))
-                }
+                State::Summing => self.window.write::<1>(block, cast(over(sum, background, gamma))),
                 State::Finished => {}
             }
         }
@@ -175,19 +247,28 @@ impl<S: Simd16> Target<'_, '_, S> {
 }
 
 #[inline(always)]
-fn over_background<S: Simd16>(Sum { color, coverage }: Sum<S>, image: &ImageSettings) -> I32<S> {
+fn background_of<S: Simd16>(image: &ImageSettings) -> Option<Vec3x<S>> {
+    match image.background {
+        Background::Color(color) => Some(color.min(Color::ONE).into()),
+        Background::Transparent => None,
+    }
+}
+
+#[inline(always)]
+fn over<S: Simd16>(
+    Sum { color, coverage }: Sum<S>,
+    background: Option<Vec3x<S>>,
+    gamma: Gamma,
+) -> I32<S> {
     let coverage = coverage.min(1.0);
-    let (color, alpha) = match image.background {
-        Background::Color(background) => {
-            let background = Vec3x::splat(background.min(Color::ONE));
+    let (color, alpha) = match background {
+        Some(background) => {
             (background.mul_add(F32::splat(1.0) - coverage, color), I32::splat(255))
         }
         // Straight alpha: the colour is that of the covered part alone.
-        Background::Transparent => {
-            (color * (F32::splat(1.0) / coverage.max(1e-6)), (coverage * 255.0).round_to_int())
-        }
+        None => (color * (F32::splat(1.0) / coverage.max(1e-6)), (coverage * 255.0).round_to_int()),
     };
-    encode(color.saturate(), alpha, image.gamma)
+    encode(color.saturate(), alpha, gamma)
 }
 
 /// Packs colours in `[0, 1]` as little-endian RGBA.

@@ -22,6 +22,15 @@ pub struct Rays {
 }
 
 impl Rays {
+    /// The direction through a pixel of the tile.
+    pub fn through(&self, pixel: Vec2) -> Vec3 {
+        if self.is_perspective {
+            (self.first + pixel * self.step).extend(-1.0)
+        } else {
+            Vec3::NEG_Z
+        }
+    }
+
     pub fn new(lens: &Lens, tile: Tile) -> Self {
         let to_view = lens.view_to_lens.truncate().recip();
         Self {
@@ -280,6 +289,20 @@ impl<S: Simd, T: Triangles<S>> Interpolator<'_, S, T> {
     pub fn direction(&self, first_plane: PlaneIndex) -> Vec3x<S> {
         let z = self.linear(first_plane + 2);
         Vec3x::new(self.linear(first_plane), self.linear(first_plane + 1), z)
+    }
+
+    /// The squared angles that a direction turns by from one pixel to the next, in x and in y together.
+    #[inline(always)]
+    pub fn squared_turn(&self, first_plane: PlaneIndex) -> F32<S> {
+        let [x, y, z] = [
+            self.constant(first_plane),
+            self.constant(first_plane + 1),
+            self.constant(first_plane + 2),
+        ];
+        let direction = self.direction(first_plane);
+        let per_square = F32::splat(1.0) / direction.length_squared();
+        let in_x = (Vec3x::new(x.x, y.x, z.x).cross(direction) * per_square).length_squared();
+        in_x + (Vec3x::new(x.y, y.y, z.y).cross(direction) * per_square).length_squared()
     }
 
     #[inline(always)]

@@ -207,7 +207,7 @@ impl<S: Simd> SetUp<'_, S> {
         if let Some(index) = material.receiver_planes {
             vectorized!(S, self.put_receiver(index, &normals, self.face_normal()));
         }
-        if let Some(map) = &material.normal_map {
+        for map in [&material.normal_map, &material.clearcoat_normal_map].into_iter().flatten() {
             vectorized!(S, self.put_tangents(map.tangent_planes, map.sampler.map.second_uvs, sign));
         }
     }
@@ -243,10 +243,15 @@ impl<S: Simd> SetUp<'_, S> {
             surface.receivers.face_normal.set(slot, normal);
             surface.receivers.smooth_normal.set(slot, normal);
         }
-        light.sum(self.uniforms.lighting, surface, self.material, sample);
+        light.sum(&self.uniforms.lightings[self.material.lighting], surface, self.material, sample);
         let [a, b, c] = slots;
-        for (index, sum) in [(0, &light.reflection.diffuse), (3, &light.reflection.specular)] {
-            self.put_vector(NORMAL_PLANES + index, [sum.get(a), sum.get(b), sum.get(c)]);
+        let ambient = self.material.ambient_planes.zip(Some(&light.reflection.ambient));
+        let sums = [
+            (NORMAL_PLANES, &light.reflection.diffuse),
+            (NORMAL_PLANES + 3, &light.reflection.specular),
+        ];
+        for (index, sum) in sums.into_iter().chain(ambient) {
+            self.put_vector(index, [sum.get(a), sum.get(b), sum.get(c)]);
         }
     }
 

@@ -9,7 +9,7 @@ pub struct BlinnPhong;
 
 impl Brdf<1> for BlinnPhong {
     #[inline(always)]
-    fn angles<S: Simd>(Directions { n, l, v }: Directions<S>) -> [F32<S>; 1] {
+    fn angles<S: Simd>(Directions { n, l, v }: Directions<S>, _: MaterialAt<S>) -> [F32<S>; 1] {
         let h = l + v;
         [n.squared_cosine(h)]
     }

@@ -8,7 +8,7 @@ pub struct Lambert;
 
 impl Brdf<0> for Lambert {
     #[inline(always)]
-    fn angles<S: Simd>(_: Directions<S>) -> [F32<S>; 0] {
+    fn angles<S: Simd>(_: Directions<S>, _: MaterialAt<S>) -> [F32<S>; 0] {
         []
     }
 

@@ -33,7 +33,7 @@ impl<S: Simd> Reflected<S> {
 /// is a stage of its own, since two short chains of arithmetic run quicker than one long one.
 pub trait Brdf<const N: usize> {
     /// What it needs to know of the directions, besides `n · l`.
-    fn angles<S: Simd>(directions: Directions<S>) -> [F32<S>; N];
+    fn angles<S: Simd>(directions: Directions<S>, at: MaterialAt<S>) -> [F32<S>; N];
 
     /// What it gives where `n · l` is not above 0 is left out.
     fn reflect<S: Simd>(n_dot_l: F32<S>, angles: [F32<S>; N], at: MaterialAt<S>) -> Reflected<S>;

@@ -9,7 +9,7 @@ pub struct Phong;
 
 impl Brdf<1> for Phong {
     #[inline(always)]
-    fn angles<S: Simd>(Directions { n, l, v }: Directions<S>) -> [F32<S>; 1] {
+    fn angles<S: Simd>(Directions { n, l, v }: Directions<S>, _: MaterialAt<S>) -> [F32<S>; 1] {
         let r = n * (n.dot(l) * 2.0) - l;
         [v.squared_cosine(r)]
     }
