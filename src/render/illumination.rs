@@ -3,8 +3,9 @@
 use glam::{DMat3, DVec3};
 use rayon::prelude::*;
 
+use super::canvas::Picture;
 use super::error::RenderError;
-use super::geometry::{Instances, Purpose};
+use super::geometry::{Faces, Instances, Purpose};
 use super::look::Look;
 use super::shade::{Ambient, Lighting, Source};
 use super::shadow::{self, Aim, Backdrop, DepthMap, Shadow, SkyMap, Skylight};
@@ -111,7 +112,8 @@ fn draw_shadow_maps<S: Simd16>(
     let lenses = aims.iter().flatten().flat_map(|aim| aim.lenses.iter().map(move |it| (aim, it)));
     maps.resize_with(lenses.clone().count(), DepthMap::default);
     for ((aim, lens), map) in lenses.zip(maps) {
-        let casters = Instances::casting(scene, look, aim.backdrop, lens);
+        // A wall keeps the light out whichever way it faces.
+        let casters = Instances::casting(scene, look, aim.backdrop, Faces::Both, lens);
         let (picture, cells) = map.reshape(lens.size)?;
         tiles.run(&casters, Purpose::Shadow, [picture].into(), &|worker, job, holes, windows| {
             worker.draw_depth_map(job, holes, &mut windows[0], Some(cells));
@@ -149,18 +151,22 @@ fn draw_sky_maps<'a, S: Simd16>(
         patches.iter().map(lens_of).take_while(|lens| lens.unit.is_normal()).collect();
 
     maps.resize_with(lenses.len(), SkyMap::default);
+    let mut depths = [(); 2].map(|()| vec![0.0; SkyMap::TEXELS]);
     for (lens, map) in lenses.iter().zip(&mut *maps) {
         let to_light = camera.world_to_view.matrix3 * lens.world_to_view.matrix3.row(2);
         let left_out = floor.as_ref().and_then(|floor| floor.needless_from(to_light));
-        let casters = Instances::casting(scene, look, left_out, lens);
-        tiles.run(
-            &casters,
-            Purpose::Occlusion,
-            [map.finest()?].into(),
-            &|worker, job, holes, windows| {
-                worker.draw_depth_map(job, holes, &mut windows[0], None);
-            },
-        );
+        for (faces, depths) in [Faces::Front, Faces::Back].into_iter().zip(&mut depths) {
+            let casters = Instances::casting(scene, look, left_out, faces, lens);
+            tiles.run(
+                &casters,
+                Purpose::Occlusion,
+                [Picture::new(depths)].into(),
+                &|worker, job, holes, windows| {
+                    worker.draw_depth_map(job, holes, &mut windows[0], None);
+                },
+            );
+        }
+        map.fill(&depths)?;
     }
     maps.par_iter_mut().for_each(SkyMap::reduce);
     let skylights = patches.iter().zip(&lenses).zip(&*maps);

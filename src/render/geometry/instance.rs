@@ -45,6 +45,14 @@ impl Purpose {
     }
 }
 
+/// The faces that are drawn.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Faces {
+    Both,
+    Front,
+    Back,
+}
+
 /// An object's index in the scene, and that of one of its parts.
 pub type PartId = (u32, u32);
 
@@ -81,7 +89,7 @@ pub struct Instance<'a> {
     /// The inverse transpose of the transform to view space, up to a positive factor.
     pub normals_to_view: Mat3A,
     pub is_mirrored: bool,
-    culls_back_faces: bool,
+    faces: Faces,
     /// Its clusters' numbers among those of all instances; none if it is out of view.
     pub clusters: std::ops::Range<usize>,
     /// In the mesh's space: the eye, or the unit vector towards an orthographic one.
@@ -99,15 +107,26 @@ impl<'a> Instances<'a> {
     /// What a camera sees.
     pub fn seen(scene: &'a Scene, look: &Look, ground: Option<&'a Object>, lens: &Lens) -> Self {
         let numbered = scene.objects.iter().zip((0..).map(Some)).chain(ground.map(|it| (it, None)));
-        Self::new(numbered.flat_map(parts_of).collect(), (scene, look), lens, true)
+        Self::new(numbered.flat_map(parts_of).collect(), (scene, look), lens, None)
     }
 
-    /// What a light sees. A wall keeps the light out whichever way it faces.
-    pub fn casting(scene: &'a Scene, look: &Look, left_out: Option<PartId>, lens: &Lens) -> Self {
+    /// What a light sees.
+    pub fn casting(
+        scene: &'a Scene,
+        look: &Look,
+        left_out: Option<PartId>,
+        faces: Faces,
+        lens: &Lens,
+    ) -> Self {
         let numbered =
             scene.objects.iter().zip((0..).map(Some)).filter(|(object, _)| object.shadows);
         let is_kept = |&(number, index, _): &PartOf| number.map(|it| (it, index)) != left_out;
-        Self::new(numbered.flat_map(parts_of).filter(is_kept).collect(), (scene, look), lens, false)
+        Self::new(
+            numbered.flat_map(parts_of).filter(is_kept).collect(),
+            (scene, look),
+            lens,
+            Some(faces),
+        )
     }
 
     /// Those that take part in shadows, in view or not.
@@ -115,10 +134,15 @@ impl<'a> Instances<'a> {
         self.list.iter().filter(|it| it.has_shadows && !it.mesh.clusters().clusters.is_empty())
     }
 
-    fn new(parts: Vec<PartOf<'a>>, shading: (&Scene, &Look), lens: &Lens, may_cull: bool) -> Self {
+    fn new(
+        parts: Vec<PartOf<'a>>,
+        shading: (&Scene, &Look),
+        lens: &Lens,
+        faces: Option<Faces>,
+    ) -> Self {
         let parts = parts.into_par_iter().with_min_len(INSTANCES_PER_JOB);
         let mut list: Vec<_> =
-            parts.map(|part| Instance::new(part, shading, lens, may_cull)).collect();
+            parts.map(|part| Instance::new(part, shading, lens, faces)).collect();
         let mut cluster_count = 0;
         for instance in &mut list {
             instance.clusters = cluster_count..cluster_count + instance.clusters.len();
@@ -144,7 +168,7 @@ impl<'a> Instance<'a> {
         (number, index, object): PartOf<'a>,
         (scene, look): (&Scene, &Look),
         lens: &Lens,
-        may_cull: bool,
+        faces: Option<Faces>,
     ) -> Self {
         let part = &object.parts[index as usize];
         let to_view = lens.world_to_view * (object.transform * part.transform);
@@ -180,7 +204,7 @@ impl<'a> Instance<'a> {
             solidity,
             has_shadows: object.shadows,
             to_view,
-            culls_back_faces: !material.double_sided && may_cull,
+            faces: faces.unwrap_or(if material.double_sided { Faces::Both } else { Faces::Front }),
             mesh: &part.mesh,
             material,
             shading,
@@ -221,14 +245,14 @@ impl<'a> Instance<'a> {
     /// Whether a triangle is left out, given which way it winds on the picture.
     #[inline(always)]
     pub fn culls(&self, is_clockwise: bool) -> bool {
-        self.culls_back_faces && is_clockwise != self.is_mirrored
+        self.faces == if is_clockwise == self.is_mirrored { Faces::Back } else { Faces::Front }
     }
 
-    /// Whether every triangle of the cluster is sure to be culled as a back face.
+    /// Whether every triangle of the cluster is sure to be culled.
     pub fn faces_away(&self, cluster: &Cluster, lens: &Lens) -> bool {
         // Leaves slivers at the outline to the rasterizer, whose snapping may turn them over.
         const MARGIN: f32 = 0.02;
-        if !self.culls_back_faces {
+        if self.faces == Faces::Both {
             return false;
         }
         let LocalBox { min, max } = cluster.bounds;
@@ -237,6 +261,7 @@ impl<'a> Instance<'a> {
         } else {
             (-self.eye, 0.0)
         };
+        let ray = if self.faces == Faces::Back { -ray } else { ray };
         ray.dot(cluster.cone_axis.into()) > (cluster.cone_sine + MARGIN) * ray.length() + radius
     }
 

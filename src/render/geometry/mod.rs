@@ -12,6 +12,6 @@ mod project;
 
 pub use bin::{Bins, VisibleCluster};
 pub use clip::clip;
-pub use instance::{Instance, Instances, PartId, Purpose, Solidity};
+pub use instance::{Faces, Instance, Instances, PartId, Purpose, Solidity};
 pub use lens::{Lens, ScreenVertex};
 pub use project::{Corner, ProjectedPacket};

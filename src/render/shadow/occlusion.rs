@@ -3,18 +3,20 @@
 //! The scene is drawn from each patch. A patch is wide, so its shadow is the softer the farther it
 //! falls, and neighbouring patches' shadows then merge with no steps between them. For that a map
 //! has levels of ever larger texels, and each level casts the shadow of just the things at the
-//! distance that its texels are the right blur for.
+//! distance that its texels are the right blur for. That distance is to a thing's underside, so that
+//! its shadow is sharp and deep where it stands.
 
 use glam::{Affine3A, DAffine3, DMat3, DVec3, IVec2, Vec3};
+use rayon::prelude::*;
 
 use super::lookup::Receivers;
-use crate::render::canvas::{Picture, allocate};
+use crate::render::canvas::allocate;
 use crate::render::error::RenderError;
 use crate::render::geometry::Lens;
 use crate::render::tile::SUBPIXELS;
 use crate::scene::Color;
 use crate::scene::environment::Patch;
-use crate::simd::{Column3, F32, Gather, Simd, Slot, Vec3x};
+use crate::simd::{Column3, F32, Gather, I32, Simd, Slot, Vec3x};
 
 /// Texels across the finest level.
 const SIDE: usize = 512;
@@ -23,8 +25,13 @@ const RATIO: usize = 4;
 const LEVELS: usize = 5;
 /// Empty texels around each level but the finest, which a penumbra fades out over.
 const BORDER: usize = 1;
-/// The lowest bits of a coarse texel's nearness hold the share of it that anything covers.
-const COVERAGE: u32 = 0xff;
+/// From the lowest bit up, a texel has the share of it that anything covers, that thing's thickness,
+/// and its nearness with a sign. Lengths are in the finest texels, and nearness in sixteenths of them.
+const COVERAGE: i32 = 0xff;
+const THICKNESS_BIT: u32 = 8;
+const THICKEST: i32 = 0x3ff;
+const NEARNESS_BIT: u32 = 18;
+const EMPTY: i32 = i32::MIN;
 /// How far a point is lifted off its surface, in the finest texels.
 const LIFT: f32 = 1.0;
 
@@ -48,9 +55,11 @@ const LAYOUT: [Level; LEVELS] = {
 
 /// The scene's nearness to one patch, level after level.
 #[derive(Default)]
-pub struct SkyMap(Vec<f32>);
+pub struct SkyMap(Vec<i32>);
 
 impl SkyMap {
+    pub const TEXELS: usize = SIDE * SIDE;
+
     /// Looks along `-to_patch` at a box in the world, given by its corners.
     pub fn lens(to_patch: DVec3, corners: &[DVec3]) -> Lens {
         let (x, y) = to_patch.any_orthonormal_pair();
@@ -60,7 +69,7 @@ impl SkyMap {
             (turned().fold(DVec3::MAX, DVec3::min), turned().fold(DVec3::MIN, DVec3::max));
         // With a texel to spare on each side, so that what lies beyond the map reads as empty.
         let texel =
-            (max - min).truncate().max_element().max(1e-3 * min.distance(max)) / (SIDE - 4) as f64;
+            (max - min).truncate().max_element().max((max.z - min.z) / 2.0) / (SIDE - 4) as f64;
         let centring = DAffine3::from_mat3_translation(turn, -min.midpoint(max));
         Lens {
             size: IVec2::splat(SIDE as i32),
@@ -73,15 +82,24 @@ impl SkyMap {
         }
     }
 
-    /// The finest level, whose every tile the caller has to write.
-    pub fn finest(&mut self) -> Result<Picture<'_>, RenderError> {
+    /// Makes the finest level, from the nearness of the faces that look towards the patch and of
+    /// those that look away.
+    pub fn fill(&mut self, [fronts, backs]: &[Vec<f32>; 2]) -> Result<(), RenderError> {
         if self.0.is_empty() {
             let last = LAYOUT[LEVELS - 1];
             // Rows are read four texels at a time.
             self.0 = allocate((last.start + last.side.pow(2) + 2) as u32, 1)?;
-            self.0[SIDE * SIDE..].fill(f32::NEG_INFINITY);
+            self.0[SIDE * SIDE..].fill(EMPTY);
         }
-        Ok(Picture::new(&mut self.0[..SIDE * SIDE]))
+        let rows = fronts.par_chunks(SIDE).zip(backs.par_chunks(SIDE));
+        self.0.par_chunks_mut(SIDE).zip(rows).with_min_len(64).for_each(
+            |(texels, (fronts, backs))| {
+                for (texel, (&front, &back)) in texels.iter_mut().zip(fronts.iter().zip(backs)) {
+                    *texel = pack(front, back);
+                }
+            },
+        );
+        Ok(())
     }
 
     /// Makes the other levels of the finest.
@@ -94,29 +112,38 @@ impl SkyMap {
                 let first =
                     fine.start + (RATIO * y + fine.border) * fine.side + RATIO * x + fine.border;
                 let row = |y: usize| {
-                    *done[first + y * fine.side..].first_chunk().unwrap_or(&[0.0; RATIO])
+                    *done[first + y * fine.side..].first_chunk().unwrap_or(&[EMPTY; RATIO])
                 };
                 let children = bytemuck::cast([row(0), row(1), row(2), row(3)]);
-                rest[(y + BORDER) * coarse.side + x + BORDER] = merge(children, fine.border == 0);
+                rest[(y + BORDER) * coarse.side + x + BORDER] = merge(children);
             }
         }
     }
 }
 
-/// The nearness of the most central child that has any, with the coverage of all.
-fn merge(children: [f32; RATIO * RATIO], are_whole: bool) -> f32 {
+fn pack(front: f32, back: f32) -> i32 {
+    // Adding this leaves a whole number in the lowest bits, which is quicker than a cast that saturates.
+    const ROUNDING: f32 = 12_582_912.0;
+    let whole = |x: f32| (x + ROUNDING).to_bits() as i32 - ROUNDING.to_bits() as i32;
+    let nearness = if back > front { back } else { front };
+    let thickness =
+        if back > f32::NEG_INFINITY { (nearness - back).clamp(0.0, THICKEST as f32) } else { 0.0 };
+    let sixteenths = whole(nearness.clamp(-511.0, 511.0) * 16.0);
+    let texel = sixteenths << NEARNESS_BIT | whole(thickness) << THICKNESS_BIT | COVERAGE;
+    if nearness > f32::NEG_INFINITY { texel } else { EMPTY }
+}
+
+/// The most central child that has anything, with the coverage of all.
+fn merge(children: [i32; RATIO * RATIO]) -> i32 {
     const FROM_THE_CENTRE: [usize; RATIO * RATIO] =
         [5, 10, 6, 9, 1, 14, 7, 8, 2, 13, 4, 11, 0, 15, 3, 12];
-    let coverage = |&child: &f32| match are_whole {
-        true => u32::from(child > f32::NEG_INFINITY) * COVERAGE,
-        false => child.to_bits() & COVERAGE,
-    };
-    let sum: u32 = children.iter().map(coverage).sum();
-    let central = || FROM_THE_CENTRE.iter().map(|&i| children[i]).find(|child| child.is_finite());
-    let nearness = if sum == 0 { None } else { central() };
-    let mean = (sum + children.len() as u32 / 2) / children.len() as u32;
-    nearness
-        .map_or(f32::NEG_INFINITY, |nearness| f32::from_bits(nearness.to_bits() & !COVERAGE | mean))
+    let (sum, count) =
+        (children.iter().map(|child| child & COVERAGE).sum::<i32>(), children.len() as i32);
+    if sum == 0 {
+        return EMPTY;
+    }
+    let central = FROM_THE_CENTRE.iter().map(|&i| children[i]).find(|&child| child != EMPTY);
+    central.map_or(EMPTY, |child| child & !COVERAGE | ((sum + count / 2) / count))
 }
 
 /// One patch of the sky with its map, in the camera's view space.
@@ -147,7 +174,7 @@ impl<'a> Skylight<'a> {
             to_light: turn.row(2),
             color: patch.color,
             radius: patch.radius,
-            texels,
+            texels: bytemuck::cast_slice(texels),
             to_map: to_map.as_affine3a(),
             turn: Affine3A::from_mat3(turn),
             level_offset,
@@ -195,7 +222,8 @@ impl<'a> Skylight<'a> {
         let first = y.floor().mul_add(side as f32, x.floor()).round_to_int() + start as i32;
         let rows = Gather::new(self.texels, first, side);
         let ([a, b, ..], [c, d, ..]) = (rows.quads(0), rows.quads(side));
-        if !a.max(b).max(c.max(d)).gt(f32::NEG_INFINITY).any() {
+        let [a, b, c, d] = [a.to_bits(), b.to_bits(), c.to_bits(), d.to_bits()];
+        if (a | b | c | d).eq(EMPTY).all() {
             return None;
         }
         // Heights are measured from the receiver's own plane.
@@ -210,14 +238,20 @@ impl<'a> Skylight<'a> {
 
     /// How much a texel blocks: by a tent over the levels, which sums to 1 at every height.
     #[inline(always)]
-    fn blocker<S: Simd>(&self, number: usize, texel: F32<S>, plane: F32<S>) -> F32<S> {
-        // A float's bits are nearly its logarithm, and those of a negative height are far below any level.
-        let (height, to_log4) = (texel - plane, 0.5 / (1 << 23) as f32);
-        let level = height.to_bits().to_float().mul_add(to_log4, self.level_offset - 127.0 / 2.0);
+    fn blocker<S: Simd>(&self, number: usize, texel: I32<S>, plane: F32<S>) -> F32<S> {
+        let height = texel.to_float().mul_add(1.0 / (16 << NEARNESS_BIT) as f32, plane * -1.0);
+        let thickness = (texel & THICKEST << THICKNESS_BIT).to_float();
+        let gap = thickness.neg_mul_add(1.0 / (1 << THICKNESS_BIT) as f32, height);
+        // An underside far below the plane is that of the receiver itself, under a thin sheet.
+        let distance = gap.gt(-8.0).select(gap, height);
+        // A float's bits are nearly its logarithm, and a negative one's are far below any level.
+        let to_log4 = 0.5 / (1 << 23) as f32;
+        let level = distance.to_bits().to_float().mul_add(to_log4, self.level_offset - 127.0 / 2.0);
+        let coverage = (texel & COVERAGE).to_float() * (1.0 / COVERAGE as f32);
         if number == 0 {
-            return height.gt(0.0).keep((F32::splat(1.0) - level).saturate());
+            return height.gt(0.0).keep((F32::splat(1.0) - level).saturate() * coverage);
         }
         let tent = F32::splat(1.0) - (level.min((LEVELS - 1) as f32) - number as f32).abs();
-        tent.max(0.0) * (texel.to_bits() & COVERAGE as i32).to_float() * (1.0 / COVERAGE as f32)
+        tent.max(0.0) * coverage
     }
 }

@@ -21,13 +21,16 @@ struct SoftBox {
     radiance: f32,
 }
 
-const BOXES: [SoftBox; 5] = [
+const BOXES: [SoftBox; 7] = [
     // Key, fill, top, and two rims.
-    SoftBox { azimuth: -15.0, elevation: 40.0, half_size: Vec2::new(0.42, 0.36), radiance: 4.4 },
+    SoftBox { azimuth: -15.0, elevation: 40.0, half_size: Vec2::new(0.42, 0.36), radiance: 4.0 },
     SoftBox { azimuth: 95.0, elevation: 18.0, half_size: Vec2::new(0.3, 0.55), radiance: 1.1 },
     SoftBox { azimuth: 200.0, elevation: 76.0, half_size: Vec2::new(0.5, 0.4), radiance: 1.7 },
     SoftBox { azimuth: 168.0, elevation: 24.0, half_size: Vec2::new(0.13, 0.55), radiance: 4.2 },
     SoftBox { azimuth: -105.0, elevation: 24.0, half_size: Vec2::new(0.13, 0.55), radiance: 3.2 },
+    // Cards on the floor, which upright faces mirror.
+    SoftBox { azimuth: -35.0, elevation: -24.0, half_size: Vec2::new(0.55, 0.26), radiance: 0.85 },
+    SoftBox { azimuth: 145.0, elevation: -24.0, half_size: Vec2::new(0.55, 0.26), radiance: 0.45 },
 ];
 
 pub(super) fn picture() -> Equirect {
