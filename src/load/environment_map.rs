@@ -1,7 +1,7 @@
 //! Radiance and OpenEXR files as environment maps.
 
 use std::fmt::Display;
-use std::io::{BufReader, Cursor, Read};
+use std::io::Cursor;
 use std::panic;
 use std::path::Path;
 
@@ -23,18 +23,19 @@ const EXR_SIGNATURE: &[u8] = b"\x76\x2f\x31\x01";
 
 pub(super) fn load(files: &Files, path: &Path) -> Result<EnvironmentMap, LoadError> {
     let opened = files.open(path, MAX_BYTES)?;
-    let picture = if RADIANCE_SIGNATURES.iter().any(|start| opened.start.starts_with(start)) {
-        radiance(BufReader::new(opened.file), path)?
+    let decode = if RADIANCE_SIGNATURES.iter().any(|start| opened.start.starts_with(start)) {
+        radiance
     } else if opened.start.starts_with(EXR_SIGNATURE) {
-        let bytes = opened.read_all(path)?;
-        // The decompressors do not check every index that they read from the file.
-        panic::catch_unwind(|| open_exr(&bytes, path))
-            .unwrap_or_else(|_| Err(undecodable(path, "its pixels are damaged")))?
+        open_exr
     } else {
         let cause =
             "is not a Radiance (.hdr) or OpenEXR (.exr) image, which an environment must be";
         return Err(LoadError::new(LoadErrorKind::Unsupported, path, cause));
     };
+    let bytes = opened.read_all(path)?;
+    // The decoders do not check every number that they read from the file.
+    let picture = panic::catch_unwind(|| decode(&bytes, path))
+        .unwrap_or_else(|_| Err(undecodable(path, "it is damaged")))?;
     EnvironmentMap::new(picture.width as u32, picture.height as u32, picture.pixels)
         .map_err(|invalid| LoadError::invalid(path, invalid.reason))
 }
@@ -74,13 +75,13 @@ fn undecodable(path: &Path, cause: impl Display) -> LoadError {
     LoadError::invalid(path, format!("cannot be decoded: {cause}"))
 }
 
-fn radiance(source: impl Read, path: &Path) -> Result<Picture, LoadError> {
+fn radiance(bytes: &[u8], path: &Path) -> Result<Picture, LoadError> {
     let failed = |error| match error {
         image::ImageError::IoError(_) => undecodable(path, "it is cut short"),
         other => undecodable(path, other),
     };
     // The strict decoder knows only one of the two signatures.
-    let decoder = HdrDecoder::new_nonstrict(source).map_err(failed)?;
+    let decoder = HdrDecoder::new_nonstrict(bytes).map_err(failed)?;
     let (width, height) = decoder.dimensions();
     let mut picture = Picture::black(width as usize, height as usize, path)?;
     decoder.read_image(bytemuck::cast_slice_mut(&mut picture.pixels)).map_err(failed)?;

@@ -11,6 +11,7 @@ mod locate;
 mod mipmaps;
 mod model;
 mod model_cache;
+mod model_lights;
 mod number;
 mod obj;
 mod open;

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
-use crate::scene::{Camera, Part};
+use super::LoadError;
+use crate::scene::{Camera, Light, Part, Shading};
 
 /// What a model file holds.
 #[derive(Debug)]
@@ -13,7 +14,17 @@ pub(crate) struct Model {
     pub parts: Arc<[Part]>,
     /// The direction that is up by the format's custom.
     pub up: DVec3,
+    /// The shading model that the format's materials are written for.
+    pub shading: Shading,
     pub cameras: Vec<ModelCamera>,
+    /// A fault in them matters only if they are asked for.
+    pub lights: Result<Vec<Light>, LoadError>,
+}
+
+impl Model {
+    pub fn new(parts: Arc<[Part]>, up: DVec3) -> Self {
+        Self { parts, up, shading: Shading::default(), cameras: Vec::new(), lights: Ok(Vec::new()) }
+    }
 }
 
 /// A camera that a model file brings along.

@@ -3,7 +3,12 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{LoadError, LoadOptions, Loader, ModelCamera, Warning, mipmaps, recognise, scene_file};
+use glam::DAffine3;
+
+use super::{
+    LoadError, LoadOptions, Loader, ModelCamera, Warning, mipmaps, model_lights, recognise,
+    scene_file,
+};
 use crate::scene::{EnvironmentMap, Object, Scene, Texture};
 
 /// A scene, and what was learnt while loading it.
@@ -22,7 +27,8 @@ pub struct Loaded {
     pub cameras: Vec<ModelCamera>,
 }
 
-/// Loads a scene file, or a model into a default scene that frames and lights it.
+/// Loads a scene file, or a model into a default scene that frames and lights it. A glTF model
+/// gets [`Shading::Pbr`](crate::scene::Shading::Pbr).
 ///
 /// ```no_run
 /// use halfway::load::{self, LoadOptions};
@@ -69,8 +75,11 @@ fn is_scene_file(path: &Path, loader: &Loader) -> bool {
 fn around_model(path: &Path, loader: &mut Loader) -> Result<(Scene, Vec<ModelCamera>), LoadError> {
     let model = loader.model(path)?;
     let objects = vec![Object::from_parts(model.parts.clone())];
-    let mut scene = Scene { objects, ..Scene::default() };
+    let mut scene = Scene { objects, shading: model.shading, ..Scene::default() };
     scene.camera.up = model.up;
+    if loader.options.model_lights {
+        model_lights::add(&mut scene.lights, &model, DAffine3::IDENTITY, path, loader)?;
+    }
     scene.validate().map_err(|invalid| LoadError::invalid(path, invalid))?;
     Ok((scene, model.cameras.clone()))
 }

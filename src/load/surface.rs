@@ -63,7 +63,7 @@ impl Surface {
             let mesh = Mesh::new(data).map_err(|error| LoadError::invalid(path, error))?;
             Ok(Part { material, transform, ..Part::new(mesh) })
         });
-        Ok(Model { parts: parts.collect::<Result<_, _>>()?, up, cameras: Vec::new() })
+        Ok(Model::new(parts.collect::<Result<_, _>>()?, up))
     }
 }
 

@@ -1,6 +1,7 @@
 //! Images on surfaces.
 
 use std::fmt;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::{Arc, OnceLock};
 
 use glam::Affine2;
@@ -13,10 +14,17 @@ use super::pyramid::{Content, Pyramid};
 pub struct Texture {
     width: u32,
     height: u32,
-    pixels: Vec<u8>,
+    pixels: Pixels,
     has_alpha: bool,
     pyramids: [OnceLock<Pyramid>; Content::COUNT],
 }
+
+enum Pixels {
+    Given(Vec<u8>),
+    Deferred(OnceLock<Vec<u8>>, Box<Painter>),
+}
+
+type Painter = dyn Fn() -> Vec<u8> + Send + Sync + UnwindSafe + RefUnwindSafe;
 
 impl Texture {
     /// The longest side of a texture, in texels.
@@ -40,7 +48,19 @@ impl Texture {
             rgba.as_chunks().0.iter().fold(u32::MAX, |all, &texel| all & u32::from_le_bytes(texel))
                 >> 24
                 != 255;
-        Ok(Self { width, height, pixels: rgba, has_alpha, pyramids: Default::default() })
+        let pixels = Pixels::Given(rgba);
+        Ok(Self { width, height, pixels, has_alpha, pyramids: Default::default() })
+    }
+
+    /// A texture as large as `like`, whose pixels are painted only if something reads them.
+    pub(crate) fn deferred(
+        like: &Self,
+        has_alpha: bool,
+        paint: impl Fn() -> Vec<u8> + Send + Sync + UnwindSafe + RefUnwindSafe + 'static,
+    ) -> Self {
+        let Self { width, height, .. } = *like;
+        let pixels = Pixels::Deferred(OnceLock::new(), Box::new(paint));
+        Self { width, height, pixels, has_alpha, pyramids: Default::default() }
     }
 
     /// Width in texels.
@@ -55,7 +75,10 @@ impl Texture {
 
     /// The bytes that the texture was made from.
     pub fn pixels(&self) -> &[u8] {
-        &self.pixels
+        match &self.pixels {
+            Pixels::Given(pixels) => pixels,
+            Pixels::Deferred(cell, paint) => once::<Vec<_>>(cell, paint),
+        }
     }
 
     /// Whether any texel is less than opaque.
@@ -66,12 +89,16 @@ impl Texture {
     /// The mipmaps of one reading of the texture, built on first use.
     pub(crate) fn pyramid(&self, content: Content) -> &Pyramid {
         let cell = &self.pyramids[content as usize];
-        cell.get().unwrap_or_else(|| {
-            // Built outside the lock: while rayon waits it may start a job that asks for this cell.
-            let pyramid = Pyramid::new(self.width, self.height, &self.pixels, content);
-            cell.get_or_init(|| pyramid)
-        })
+        once(cell, || Pyramid::new(self.width, self.height, self.pixels(), content))
     }
+}
+
+/// Builds outside the lock: while rayon waits it may start a job that asks for this cell.
+fn once<T>(cell: &OnceLock<T>, build: impl FnOnce() -> T) -> &T {
+    cell.get().unwrap_or_else(|| {
+        let built = build();
+        cell.get_or_init(|| built)
+    })
 }
 
 impl fmt::Debug for Texture {

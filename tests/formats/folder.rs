@@ -60,6 +60,12 @@ pub fn open_as(name: &str, content: impl AsRef<[u8]>) -> Result<Loaded, LoadErro
     load::open(folder.write(name, content).path(name), &LoadOptions::default())
 }
 
+pub fn setting(overrides: &[&str]) -> LoadOptions {
+    let mut options = LoadOptions::default();
+    options.overrides = overrides.iter().map(|text| text.parse().unwrap()).collect();
+    options
+}
+
 /// The corners of a model that must load without a warning.
 pub fn corners(name: &str, content: impl AsRef<[u8]>) -> Vec<Corner> {
     let loaded = open_as(name, content).unwrap();

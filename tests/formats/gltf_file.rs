@@ -84,6 +84,10 @@ impl Gltf {
         open_in(&Folder::new(), self.glb())
     }
 
+    pub fn open_with(&self, options: &LoadOptions) -> Result<Loaded, LoadError> {
+        load::open(Folder::new().write("model.glb", self.glb()).path("model.glb"), options)
+    }
+
     /// Where the corners of all triangles end up.
     pub fn corners(&self) -> Vec<DVec3> {
         triangles(&self.open().unwrap()).as_flattened().iter().map(|c| c.position).collect()

@@ -28,7 +28,7 @@ pub fn painted(material: Value, rows: &[&[[u8; 4]]]) -> Gltf {
     file
 }
 
-fn material_of(file: &Gltf) -> Arc<Material> {
+pub fn material_of(file: &Gltf) -> Arc<Material> {
     file.open().unwrap().scene.objects[0].parts[0].material.clone().unwrap()
 }
 
@@ -168,6 +168,7 @@ fn a_normal_map_follows_the_files_own_tangents() {
         file.attribute("NORMAL", &[[0.0, 0.0, 1.0]; 3]);
         file.attribute("TANGENT", &[tangent; 3]);
         let mut scene = file.open().unwrap().scene;
+        scene.shading = Shading::BlinnPhong;
         let direction = -(from + 0.2 * DVec3::Z);
         scene.lights = Some(vec![Light::new(LightKind::Directional { direction })]);
         (scene.image.width, scene.image.height, scene.ambient) = (32, 32, Vec3::ZERO);

@@ -1,9 +1,12 @@
 //! Model files, as exporters and editors write them.
 
+mod environment;
 mod folder;
 mod gltf;
 mod gltf_file;
+mod gltf_lights;
 mod gltf_materials;
+mod gltf_pbr;
 mod gltf_safety;
 mod mtl;
 mod mutation;
@@ -13,4 +16,5 @@ mod ply;
 mod polygons;
 mod recognition;
 mod references;
+mod scene_keys;
 mod stl;

@@ -6,7 +6,7 @@ use proptest::sample::{Index, select};
 use proptest::test_runner::{Config, RngSeed};
 
 use crate::folder::{Folder, open_as, picture, triangles};
-use crate::{ply, stl};
+use crate::{environment, ply, stl};
 
 const OBJ: &str = "mtllib m.mtl\nv 0 0 0 1 0 0\nv 2 0 0\nv 2 1 0\nv 1 1 0.5\nv 1 2 0\nv 0 2 0\n\
     vt 0 0\nvt 1 0.5\nvn 0 0 1\nusemtl a\ns 1\nf 3 4 5 6 1 2\nusemtl b\nf 1/1/1 2/2/1 -1/-1/-1\n";
@@ -77,6 +77,24 @@ proptest! {
                     prop_assert!(corner.color.is_none_or(|color| color.is_finite()));
                 },
                 Err(error) => prop_assert!(!error.to_string().contains(char::is_control)),
+            }
+        }
+    }
+
+    #[test]
+    fn a_damaged_environment_is_an_error_or_valid(damage in edits(), cut in any::<Option<Index>>()) {
+        for original in environment::files() {
+            let mut bytes = mutated(original, damage.clone());
+            bytes.truncate(cut.map_or(usize::MAX, |cut| cut.index(4 * bytes.len())));
+            match environment::open(bytes) {
+                Ok(map) => for pixel in map.pixels() {
+                    prop_assert!(pixel.is_finite() && pixel.min_element() >= 0.0);
+                },
+                Err(error) => {
+                    // This is what becomes of a decoder's panic.
+                    prop_assert!(!error.message().ends_with("it is damaged"));
+                    prop_assert!(!error.to_string().contains(char::is_control));
+                }
             }
         }
     }

@@ -4,25 +4,28 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use super::fault::{Fault, Notes, Result, check_limit};
+use super::fault::{Fault, Result, check_limit};
 use super::schema::Document;
 use crate::load::{LoadError, text};
 
 const MAX_JSON_BYTES: u64 = 1 << 30;
 const MAX_TREE_BYTES: u64 = 2 << 30;
 const GLB_HEADER_BYTES: usize = 12;
-const EXTENSIONS: [&str; 8] = [
+const EXTENSIONS: [&str; 13] = [
     "EXT_mesh_gpu_instancing",
     "EXT_texture_webp",
+    "KHR_lights_punctual",
+    "KHR_materials_clearcoat",
     "KHR_materials_emissive_strength",
+    "KHR_materials_ior",
     "KHR_materials_pbrSpecularGlossiness",
+    "KHR_materials_sheen",
+    "KHR_materials_specular",
     "KHR_materials_transmission",
     "KHR_materials_unlit",
     "KHR_mesh_quantization",
     "KHR_texture_transform",
 ];
-/// Exporters require it of any file with a lamp in it, though the model is whole without.
-const LIGHTS: &str = "KHR_lights_punctual";
 
 /// Whether the first bytes of a file show that it is glTF.
 pub fn is_recognised(start: &[u8]) -> bool {
@@ -34,9 +37,9 @@ pub fn is_recognised(start: &[u8]) -> bool {
 }
 
 /// The document, and the binary chunk of a GLB file. The content decides which it is.
-pub fn read(mut bytes: Vec<u8>, path: &Path, notes: &Notes) -> Result<(Document, Option<Vec<u8>>)> {
+pub fn read(mut bytes: Vec<u8>, path: &Path) -> Result<(Document, Option<Vec<u8>>)> {
     if !bytes.starts_with(b"glTF") {
-        return Ok((document(&bytes, path, notes)?, None));
+        return Ok((document(&bytes, path)?, None));
     }
     let cut_short = || Fault::invalid("is cut short: it ends before its JSON does");
     let version = word(&bytes, 4).ok_or_else(cut_short)?;
@@ -48,7 +51,7 @@ pub fn read(mut bytes: Vec<u8>, path: &Path, notes: &Notes) -> Result<(Document,
     if json.kind != b"JSON" {
         return Err(Fault::invalid("does not begin with a JSON chunk"));
     }
-    let document = document(&bytes[json.start..json.end], path, notes)?;
+    let document = document(&bytes[json.start..json.end], path)?;
     let binary = chunks.find(|chunk| chunk.kind == b"BIN\0").map(|chunk| (chunk.start, chunk.end));
     drop(chunks);
     let binary = binary.map(|(start, end)| {
@@ -82,7 +85,7 @@ fn word(bytes: &[u8], at: usize) -> Option<u32> {
     Some(u32::from_le_bytes(*bytes.get(at..)?.first_chunk()?))
 }
 
-fn document(json: &[u8], path: &Path, notes: &Notes) -> Result<Document> {
+fn document(json: &[u8], path: &Path) -> Result<Document> {
     check_limit(json.len() as u64, MAX_JSON_BYTES, "bytes of JSON")?;
     check_limit(tree_bytes(json), MAX_TREE_BYTES, "bytes of JSON, once parsed,")?;
     let text = text::decode(json);
@@ -101,13 +104,9 @@ fn document(json: &[u8], path: &Path, notes: &Notes) -> Result<Document> {
     let document: Document = serde_path_to_error::deserialize(value).map_err(Fault::invalid)?;
 
     let required = document.extensions_required.iter().map(String::as_str);
-    let unknown: Vec<_> =
-        required.clone().filter(|name| *name != LIGHTS && !EXTENSIONS.contains(name)).collect();
+    let unknown: Vec<_> = required.filter(|name| !EXTENSIONS.contains(name)).collect();
     if !unknown.is_empty() {
         return Err(unsupported_extension(&unknown.join(" and ")));
-    }
-    if required.clone().any(|name| name == LIGHTS) {
-        notes.add(format!("its lights ({LIGHTS}) are not used"));
     }
     Ok(document)
 }

@@ -74,9 +74,12 @@ impl Finish {
     }
 
     fn changes_diffuse(self, map: &Texture) -> bool {
-        let is_dielectric =
-            |&t| matches!(self.at(t), Self::MetallicRoughness { metallic: 0.0, .. });
-        !texels(map).iter().all(is_dielectric)
+        match self {
+            Self::MetallicRoughness { metallic, .. } => {
+                metallic > 0.0 && texels(map).iter().any(|&[_, _, blue, _]| blue > 0)
+            }
+            Self::SpecularGlossiness { .. } => true,
+        }
     }
 }
 
@@ -134,42 +137,54 @@ impl Recipe {
         )
     }
 
-    pub fn bake(&self, allowance: &Allowance) -> Result<Baked> {
-        let finish = &*self.finish_texture;
-        let base = self.base_texture.as_deref();
-        let means = (!self.is_aligned).then(|| (base.map(mean), mean(finish)));
-        // A map as large as `like`, from the response and the base's alpha at each texel.
-        let bake = |like: &Texture, texel: &(dyn Fn(BlinnPhong, u8) -> [u8; 4] + Sync)| {
-            let (width, height) = (like.width(), like.height());
+    /// The maps are counted now and painted on first use, which `pbr` never makes.
+    pub fn bake(self, allowance: &Allowance) -> Result<Baked> {
+        let recipe = Arc::new(self);
+        let defer = |like: &Arc<Texture>, has_alpha, texel: Texel| {
             allowance.spend(texels(like).len())?;
-            let mut rgba = vec![0; like.pixels().len()];
-            let is_like_finish = std::ptr::eq(like, finish);
-            rgba.par_chunks_mut(4 * width as usize).zip(0..height).for_each(|(row, y)| {
-                for (out, x) in row.as_chunks_mut().0.iter_mut().zip(0..) {
-                    let look_up = |texture| nearest(texture, (x, width), (y, height));
-                    let (base, finish) = match means {
-                        Some((base, _)) if is_like_finish => (base, look_up(finish)),
-                        Some((_, finish)) => (base.map(look_up), finish),
-                        None => (base.map(look_up), look_up(finish)),
-                    };
-                    let base = base.unwrap_or([u8::MAX; 4]);
-                    *out = texel(self.finish.at(finish).over(self.base * decode(base)), base[3]);
-                }
-            });
-            Texture::new(width, height, rgba).map(Arc::new).map_err(Fault::invalid)
+            let (recipe, canvas) = (Arc::clone(&recipe), Arc::clone(like));
+            let paint = move || recipe.paint(&canvas, texel);
+            Ok::<_, Fault>(Arc::new(Texture::deferred(like, has_alpha, paint)))
         };
-        let diffuse = self
-            .finish
-            .changes_diffuse(finish)
-            .then(|| bake(base.unwrap_or(finish), &|lit, alpha| encode(lit.diffuse, alpha)));
-        let gloss = |exponent: f32| Vec3::splat(exponent.log2() / MAX_EXPONENT.log2());
+        let (base, finish) = (recipe.base_texture.as_ref(), &recipe.finish_texture);
+        let diffuse = recipe.finish.changes_diffuse(finish).then(|| {
+            let has_alpha = base.is_some_and(|base| base.has_alpha());
+            defer(base.unwrap_or(finish), has_alpha, |lit, alpha| encode(lit.diffuse, alpha))
+        });
+        let gloss: Texel =
+            |lit, _| quantize(Vec3::splat(lit.exponent.log2() / MAX_EXPONENT.log2()));
         Ok(Baked {
             diffuse: diffuse.transpose()?,
-            specular: bake(finish, &|lit, _| quantize(lit.specular))?,
-            shininess: bake(finish, &|lit, _| quantize(gloss(lit.exponent)))?,
+            specular: defer(finish, false, |lit, _| quantize(lit.specular))?,
+            shininess: defer(finish, false, gloss)?,
         })
     }
+
+    /// The pixels of a map as large as `like`, which is one of the two textures.
+    fn paint(&self, like: &Texture, texel: Texel) -> Vec<u8> {
+        let (base, finish) = (self.base_texture.as_deref(), &*self.finish_texture);
+        let means = (!self.is_aligned).then(|| (base.map(mean), mean(finish)));
+        let (width, height) = (like.width(), like.height());
+        let mut rgba = vec![0; like.pixels().len()];
+        let is_like_finish = std::ptr::eq(like, finish);
+        rgba.par_chunks_mut(4 * width as usize).zip(0..height).for_each(|(row, y)| {
+            for (out, x) in row.as_chunks_mut().0.iter_mut().zip(0..) {
+                let look_up = |texture| nearest(texture, (x, width), (y, height));
+                let (base, finish) = match means {
+                    Some((base, _)) if is_like_finish => (base, look_up(finish)),
+                    Some((_, finish)) => (base.map(look_up), finish),
+                    None => (base.map(look_up), look_up(finish)),
+                };
+                let base = base.unwrap_or([u8::MAX; 4]);
+                *out = texel(self.finish.at(finish).over(self.base * decode(base)), base[3]);
+            }
+        });
+        rgba
+    }
 }
+
+/// A baked texel, from the response and the base's alpha at its place.
+type Texel = fn(BlinnPhong, u8) -> [u8; 4];
 
 fn texels(texture: &Texture) -> &[[u8; 4]] {
     texture.pixels().as_chunks().0

@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use super::buffers::Buffers;
 use super::fault::{Notes, Result, entry};
 use super::finish::{Baked, Finish, MAX_EXPONENT, Recipe};
+use super::pbr::{self, Finisher};
 use super::plan::Plan;
 use super::schema::{self, Document, TextureUse};
 use super::textures::{Textures, uv_set};
@@ -34,14 +35,19 @@ pub fn load(
     let sources = used.map(source).collect::<Result<BTreeMap<_, _>>>()?;
     for (index, source) in &sources {
         let second = second_uv_set(source);
-        if uses(source).map(uv_set).any(|set| set != 0 && Some(set) != second) {
+        let is_third = |used| uv_set(used) != 0 && Some(uv_set(used)) != second;
+        if uses(source).any(is_third) {
             notes.add(format!("materials[{index}] uses too many UV sets; some maps are misplaced"));
+        } else if pbr::uses(source).any(is_third) {
+            notes.add(format!("materials[{index}] uses too many UV sets; pbr leaves maps out"));
         }
     }
-    let uses = sources.values().flat_map(|source| uses(source));
+    let uses = sources.values().flat_map(|source| uses(source).chain(pbr::uses(source)));
     let textures = Textures::load(document, uses, buffers, loader, path, notes)?;
 
-    let drafts: Vec<_> = sources.values().map(|source| Draft::new(source, &textures)).collect();
+    let mut finisher = Finisher::new(&loader.textures.texels);
+    let drafts = sources.values().map(|source| Draft::new(source, &textures, &mut finisher));
+    let drafts = drafts.collect::<Result<Vec<_>>>()?;
     let recipes: HashMap<_, _> =
         drafts.iter().filter_map(Draft::recipe).map(|recipe| (recipe.key(), recipe)).collect();
     let bake = |(key, recipe): (_, Recipe)| Ok((key, recipe.bake(&loader.textures.texels)?));
@@ -53,9 +59,10 @@ pub fn load(
     Ok(sources.into_keys().zip(materials).collect())
 }
 
-/// The set of UVs that a mesh with this material needs beside set 0.
+/// The set of UVs that a mesh with this material needs beside set 0. The maps that every
+/// shading model reads come first.
 pub fn second_uv_set(source: &schema::Material) -> Option<usize> {
-    uses(source).map(uv_set).find(|&set| set != 0)
+    uses(source).chain(pbr::uses(source)).map(uv_set).find(|&set| set != 0)
 }
 
 fn uses(source: &schema::Material) -> impl Iterator<Item = &TextureUse> {
@@ -118,15 +125,23 @@ struct Draft {
 }
 
 impl Draft {
-    fn new(source: &schema::Material, textures: &Textures) -> Self {
+    fn new(
+        source: &schema::Material,
+        textures: &Textures,
+        finisher: &mut Finisher,
+    ) -> Result<Self> {
         let Surface { base, base_texture, finish, finish_texture } = Surface::of(source);
         let mut material = Material {
             name: printable(&source.name),
             diffuse_map: textures.map(base_texture),
             double_sided: source.double_sided,
+            pbr: pbr::layers(source, second_uv_set(source), textures),
             ..Material::default()
         };
-        (material.alpha_mode, material.opacity) = alpha(source, base.w);
+        let alpha = alpha(source, base.w);
+        let glass = alpha_of_glass(source, alpha);
+        (material.alpha_mode, material.opacity) = glass.unwrap_or(alpha);
+        material.pbr.alpha = glass.map(|_| alpha);
         let mut finish_map = None;
         if source.extensions.unlit.is_some() {
             material.shading = Some(Shading::Unlit);
@@ -145,7 +160,8 @@ impl Draft {
         }
         let is_lost = finish_texture.is_some() && finish_map.is_none();
         let finish = if is_lost { Finish::PLAIN } else { finish };
-        Self { material, base: base.truncate(), finish, finish_map }
+        finisher.apply(&mut material.pbr, finish, finish_map.as_ref())?;
+        Ok(Self { material, base: base.truncate(), finish, finish_map })
     }
 
     fn recipe(&self) -> Option<Recipe> {
@@ -160,6 +176,7 @@ impl Draft {
             let laid_like =
                 |map: &TextureMap, texture| TextureMap { texture: Arc::clone(texture), ..*map };
             if let Some(diffuse) = &baked.diffuse {
+                material.pbr.base = Some((base, material.diffuse_map.clone()));
                 let layout = material.diffuse_map.as_ref().unwrap_or(&finish_map);
                 material.diffuse_map = Some(laid_like(layout, diffuse));
                 material.diffuse = Some(Color::ONE);
@@ -170,6 +187,7 @@ impl Draft {
         } else if material.shading.is_none() {
             let lit = finish.over(base);
             material.diffuse = Some(lit.diffuse);
+            material.pbr.base = (lit.diffuse != base).then(|| (base, material.diffuse_map.clone()));
             (material.specular, material.shininess) = (lit.specular, lit.exponent);
             if finish.is_metal() {
                 // Tinting lets the highlight follow the texture and the vertex colours.
@@ -182,20 +200,26 @@ impl Draft {
 }
 
 fn alpha(source: &schema::Material, opacity: f32) -> (AlphaMode, f32) {
-    let (mode, opacity) = match source.alpha_mode.to_ascii_uppercase().as_str() {
+    match source.alpha_mode.to_ascii_uppercase().as_str() {
         "BLEND" => (AlphaMode::Blend, opacity),
         "MASK" => {
             let cutoff = source.alpha_cutoff.unwrap_or(0.5).max(0.0);
             // No alpha reaches a cutoff above 1.
             let opacity = if cutoff > 1.0 { 0.0 } else { opacity };
-            return (AlphaMode::Cutout { cutoff: cutoff.min(1.0) }, opacity);
+            (AlphaMode::Cutout { cutoff: cutoff.min(1.0) }, opacity)
         }
         _ => (AlphaMode::Opaque, 1.0),
-    };
-    let glass = &source.extensions.transmission;
-    if glass.transmission_factor > 0.0 && glass.transmission_texture.is_none() {
-        let clearness = glass.transmission_factor.min(1.0);
-        return (AlphaMode::Blend, opacity * (1.0 - clearness * (1.0 - GLASS_OPACITY)));
     }
-    (mode, opacity)
+}
+
+/// What stands in for transmission under the shading models that have none.
+fn alpha_of_glass(
+    source: &schema::Material,
+    (mode, opacity): (AlphaMode, f32),
+) -> Option<(AlphaMode, f32)> {
+    let glass = &source.extensions.transmission;
+    let clearness = glass.transmission_factor.min(1.0);
+    let is_even = glass.transmission_texture.is_none() && !matches!(mode, AlphaMode::Cutout { .. });
+    (clearness > 0.0 && is_even)
+        .then_some((AlphaMode::Blend, opacity * (1.0 - clearness * (1.0 - GLASS_OPACITY))))
 }

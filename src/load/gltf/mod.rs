@@ -12,7 +12,9 @@ mod fault;
 mod finish;
 mod geometry;
 mod hierarchy;
+mod lights;
 mod materials;
+mod pbr;
 mod plan;
 mod pose;
 mod schema;
@@ -25,7 +27,7 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use super::{LoadError, Loader, Model, Warning};
-use crate::scene::{Part, TextureMap};
+use crate::scene::{Part, Shading, TextureMap};
 use accessor::Accessors;
 use buffers::Buffers;
 pub(super) use container::is_recognised;
@@ -45,7 +47,7 @@ pub(super) fn load(loader: &mut Loader, path: &Path) -> Result<Model, LoadError>
 
 fn read(loader: &mut Loader, path: &Path, notes: &Notes) -> Result<Model> {
     let bytes = loader.files.open(path, MAX_BYTES)?.read_all(path)?;
-    let (document, binary) = container::read(bytes, path, notes)?;
+    let (document, binary) = container::read(bytes, path)?;
     let hierarchy = Hierarchy::new(&document)?;
     let plan = Plan::new(&document, &hierarchy, notes)?;
     let buffers = Buffers::read(&document, binary, &loader.files, path)?;
@@ -81,5 +83,6 @@ fn read(loader: &mut Loader, path: &Path, notes: &Notes) -> Result<Model> {
     }
     let parts: Arc<[Part]> = parts.into();
     let cameras = cameras::all(&document, &hierarchy, &parts);
-    Ok(Model { parts, up: DVec3::Y, cameras })
+    let lights = lights::all(&document, &hierarchy).map_err(|fault| fault.in_file(path));
+    Ok(Model { cameras, lights, shading: Shading::Pbr, ..Model::new(parts, DVec3::Y) })
 }

@@ -35,6 +35,29 @@ objects! {
         buffer_views: Vec<BufferView>,
         buffers: Vec<Buffer>,
         extensions_required: Vec<String>,
+        extensions: DocumentExtensions,
+    }
+
+    struct DocumentExtensions {
+        #[serde(rename = "KHR_lights_punctual")]
+        punctual: Lights,
+    }
+
+    struct Lights {
+        lights: Vec<Light>,
+    }
+
+    struct Light {
+        #[serde(rename = "type")]
+        kind: String,
+        color: Vec<f32>,
+        intensity: Option<f32>,
+        spot: Spot,
+    }
+
+    struct Spot {
+        inner_cone_angle: f32,
+        outer_cone_angle: Option<f32>,
     }
 
     struct Scene {
@@ -57,6 +80,12 @@ objects! {
     struct NodeExtensions {
         #[serde(rename = "EXT_mesh_gpu_instancing")]
         instancing: Instancing,
+        #[serde(rename = "KHR_lights_punctual")]
+        lights: LightUse,
+    }
+
+    struct LightUse {
+        light: Option<usize>,
     }
 
     struct Instancing {
@@ -101,6 +130,7 @@ objects! {
         name: String,
         pbr_metallic_roughness: MetallicRoughness,
         normal_texture: Option<TextureUse>,
+        occlusion_texture: Option<TextureUse>,
         emissive_texture: Option<TextureUse>,
         emissive_factor: Vec<f32>,
         alpha_mode: String,
@@ -122,6 +152,14 @@ objects! {
         specular_glossiness: Option<SpecularGlossiness>,
         #[serde(rename = "KHR_materials_emissive_strength")]
         emission: Emission,
+        #[serde(rename = "KHR_materials_specular")]
+        specular: Specular,
+        #[serde(rename = "KHR_materials_ior")]
+        ior: Ior,
+        #[serde(rename = "KHR_materials_clearcoat")]
+        clearcoat: Clearcoat,
+        #[serde(rename = "KHR_materials_sheen")]
+        sheen: Sheen,
         #[serde(rename = "KHR_materials_transmission")]
         transmission: Transmission,
         #[serde(rename = "KHR_materials_unlit")]
@@ -140,15 +178,42 @@ objects! {
         emissive_strength: Option<f32>,
     }
 
+    struct Specular {
+        specular_factor: Option<f32>,
+        specular_texture: Option<TextureUse>,
+        specular_color_factor: Vec<f32>,
+        specular_color_texture: Option<TextureUse>,
+    }
+
+    struct Ior {
+        ior: Option<f32>,
+    }
+
+    struct Clearcoat {
+        clearcoat_factor: f32,
+        clearcoat_texture: Option<TextureUse>,
+        clearcoat_roughness_factor: f32,
+        clearcoat_roughness_texture: Option<TextureUse>,
+        clearcoat_normal_texture: Option<TextureUse>,
+    }
+
+    struct Sheen {
+        sheen_color_factor: Vec<f32>,
+        sheen_color_texture: Option<TextureUse>,
+        sheen_roughness_factor: f32,
+        sheen_roughness_texture: Option<TextureUse>,
+    }
+
     struct Transmission {
         transmission_factor: f32,
-        transmission_texture: Option<IgnoredAny>,
+        transmission_texture: Option<TextureUse>,
     }
 
     struct TextureUse {
         index: Option<usize>,
         tex_coord: usize,
         scale: Option<f32>,
+        strength: Option<f32>,
         extensions: TextureUseExtensions,
     }
 

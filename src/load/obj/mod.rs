@@ -68,7 +68,7 @@ pub(super) fn load(loader: &mut Loader, path: &Path) -> Result<Model, LoadError>
     let transform = DAffine3::from_translation(origin);
     let part = |(mesh, material)| Part { material, transform, ..Part::new(mesh) };
     let parts = meshes.into_iter().zip(materials?).map(part).collect();
-    Ok(Model { parts, up: DVec3::Y, cameras: Vec::new() })
+    Ok(Model::new(parts, DVec3::Y))
 }
 
 fn is_finite(mesh: &Mesh) -> bool {

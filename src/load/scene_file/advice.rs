@@ -11,6 +11,7 @@ const SYNONYMS: &[(&str, &str)] = &[
     ("linear", "bilinear"),
     ("location", "position"),
     ("look_at", "target"),
+    ("metalness", "metallic"),
     ("model", "mesh"),
     ("sun", "directional"),
     ("texture", "diffuse_map"),

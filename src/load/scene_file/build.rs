@@ -1,17 +1,19 @@
 //! Puts the tables of a scene file together as a scene.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use glam::DVec3;
 
 use super::document::Place;
+use super::environment::environment;
 use super::lights::light;
 use super::materials::Materials;
 use super::objects::Stock;
-use super::tables::{CameraTable, ImageTable, RenderTable, SceneFile};
+use super::tables::{CameraTable, ImageTable, RenderTable, RigTable, SceneFile};
 use super::values::Choice;
 use crate::load::{LoadError, Loader};
-use crate::scene::{Camera, Gamma, ImageSettings, Projection, Scene, Wireframe};
+use crate::scene::{Camera, Gamma, ImageSettings, Projection, Rig, Scene, Shadows, Wireframe};
 
 /// `model` is the first object's, if there is no scene file to name one.
 pub(super) fn scene(
@@ -34,6 +36,8 @@ pub(super) fn scene(
         lights: lights.map_or(Ok(None), |lights: Result<_, _>| lights.map(Some))?,
         shadows: file.render.shadows.unwrap_or(default.shadows),
         ground: file.render.ground.unwrap_or(default.ground),
+        occlusion: file.render.occlusion.unwrap_or(default.occlusion),
+        rig: rig(&file.rig),
         wireframe: wireframe(&file.render, gamma),
         ..default
     };
@@ -41,9 +45,14 @@ pub(super) fn scene(
     scene.validate().map_err(|invalid| root.invalid(invalid))?;
 
     loader.options.gamma = gamma;
-    preload(file, root, loader);
+    let (files, place) = (Arc::clone(&loader.files), root.key("environment"));
+    let (surroundings, ()) = rayon::join(
+        || file.environment.as_ref().map(|table| environment(table, &place, &files)),
+        || preload(file, root, loader),
+    );
+    scene.environment = surroundings.transpose()?;
     let materials = Materials::new(&file.materials, root.key("materials"), loader)?;
-    let mut stock = Stock::new(loader, &materials);
+    let mut stock = Stock::new(loader, &materials, &mut scene.lights);
     for (i, table) in file.objects.iter().enumerate() {
         let place = root.key("objects").index(i);
         scene.objects.push(stock.object(table, &place, model.filter(|_| i == 0))?);
@@ -74,7 +83,19 @@ fn image(table: &ImageTable) -> ImageSettings {
         samples: table.samples.map_or(default.samples, |count| count.0),
         background: table.background.map_or(default.background, |value| value.decode(gamma)),
         gamma,
-        ..default
+        exposure: table.exposure.unwrap_or(default.exposure),
+        tone_mapping: table.tone_mapping.map(|Choice(mapping)| mapping),
+    }
+}
+
+fn rig(table: &RigTable) -> Rig {
+    let Rig { intensity, shadows } = Rig::default();
+    Rig {
+        intensity: table.intensity.unwrap_or(intensity),
+        shadows: Shadows {
+            resolution: table.shadow_resolution.map_or(shadows.resolution, |count| count.0),
+            softness: table.shadow_softness.unwrap_or(shadows.softness),
+        },
     }
 }
 
@@ -95,6 +116,7 @@ fn camera(table: &CameraTable) -> Camera {
         up: table.up.map_or(default.up, DVec3::from),
         azimuth: table.azimuth,
         elevation: table.elevation,
+        zoom: table.zoom.unwrap_or(default.zoom),
         projection: match (table.ortho_height, table.fov) {
             (Some(height), _) => Projection::Orthographic { height },
             (None, Some(fov)) => Projection::Perspective { fov },
@@ -102,6 +124,5 @@ fn camera(table: &CameraTable) -> Camera {
         },
         near: table.near,
         far: table.far,
-        ..default
     }
 }

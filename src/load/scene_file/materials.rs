@@ -12,7 +12,9 @@ use super::tables::MaterialTable;
 use super::values::{Choice, ColorValue};
 use crate::load::relief::normals_from_heights;
 use crate::load::{LoadError, Loader};
-use crate::scene::{AlphaMode, Color, Material, Object, TextureMap};
+use crate::scene::{
+    AlphaMode, Channel, ChannelMap, Color, Gamma, Material, Object, Pbr, TextureMap,
+};
 
 /// The materials of a scene file, by name.
 pub(super) struct Materials<'a> {
@@ -54,7 +56,7 @@ impl<'a> Materials<'a> {
                 made.extend(amend(objects, name, |base| material(base, table, &place, loader))?);
                 self.require_used(name, objects)?;
             }
-            if made.iter().all(|material| material.maps().next().is_none())
+            if !made.iter().any(|material| has_maps(material))
                 && let Some(key) = place.first_written(&["uv_scale", "filter", "wrap"])
             {
                 loader.warn(key.warning("has no effect, since the material has no map"));
@@ -75,6 +77,10 @@ impl<'a> Materials<'a> {
             .unwrap_or_else(|| format!("put it on one with --set objects.0.material={name}"));
         Err(self.place.key(name).error("is not the material of any object", Some(&help)))
     }
+}
+
+pub(super) fn has_maps(material: &Material) -> bool {
+    material.maps().chain(material.pbr.maps()).next().is_some()
 }
 
 /// Replaces each of the models' materials that is called `name`, and gives the replacements.
@@ -119,9 +125,7 @@ fn material(
     let relief =
         load("height_map")?.map(|heights| TextureMap::new(normals_from_heights(&heights.texture)));
     let emissive = if table.emissive_map.is_some() { Color::ONE } else { base.emissive };
-    let cutout = table.alpha_cutoff.map(|cutoff| AlphaMode::Cutout { cutoff });
-    // A model's opaque material would ignore a new opacity.
-    let must_blend = table.opacity.is_some() && base.alpha_mode == AlphaMode::Opaque;
+    let (alpha_mode, opacity) = alpha((base.alpha_mode, base.opacity), table);
     let material = Material {
         diffuse: color(table.diffuse).or(base.diffuse),
         ambient: color(table.ambient).or(base.ambient),
@@ -136,13 +140,67 @@ fn material(
         shininess_map: tune(base.shininess_map),
         opacity_map: tune(base.opacity_map),
         normal_strength: table.normal_strength.unwrap_or(base.normal_strength),
-        opacity: table.opacity.unwrap_or(base.opacity),
-        alpha_mode: cutout.unwrap_or(if must_blend { AlphaMode::Blend } else { base.alpha_mode }),
+        opacity,
+        alpha_mode,
+        pbr: pbr(base.pbr, table, loader.options.gamma, load)?,
         double_sided: table.double_sided.unwrap_or(base.double_sided),
         ..base
     };
     material.validate().map_err(|invalid| place.invalid(invalid))?;
     Ok(material)
+}
+
+fn alpha((mode, opacity): (AlphaMode, f32), table: &MaterialTable) -> (AlphaMode, f32) {
+    let cutout = table.alpha_cutoff.map(|cutoff| AlphaMode::Cutout { cutoff });
+    // A model's opaque material would ignore a new opacity.
+    let must_blend = table.opacity.is_some() && mode == AlphaMode::Opaque;
+    let mode = cutout.unwrap_or(if must_blend { AlphaMode::Blend } else { mode });
+    (mode, table.opacity.unwrap_or(opacity))
+}
+
+/// `base` with what `table` says. `load` gives the map under a key.
+fn pbr(
+    base: Pbr,
+    table: &MaterialTable,
+    gamma: Gamma,
+    load: impl Fn(&str) -> Result<Option<TextureMap>, LoadError>,
+) -> Result<Pbr, LoadError> {
+    let tune = |map: Option<TextureMap>| map.map(|map| tuned(map, table));
+    let tune_channel =
+        |map: Option<ChannelMap>| map.map(|it| ChannelMap::new(tuned(it.map, table), it.channel));
+    let channel = |key, channel, old: Option<ChannelMap>| {
+        Ok::<_, LoadError>(tune_channel(
+            load(key)?.map(|map| ChannelMap::new(map, channel)).or(old),
+        ))
+    };
+    let diffuse_map = load("diffuse_map")?;
+    Ok(Pbr {
+        // A model's factor, which may be 0, would hide a new map.
+        metallic: table.metallic.or(base.metallic.filter(|_| table.metallic_map.is_none())),
+        roughness: table.roughness.or(base.roughness.filter(|_| table.roughness_map.is_none())),
+        metallic_map: channel("metallic_map", Channel::Blue, base.metallic_map)?,
+        roughness_map: channel("roughness_map", Channel::Green, base.roughness_map)?,
+        occlusion_map: channel("occlusion_map", Channel::Red, base.occlusion_map)?,
+        ior: table.ior.unwrap_or(base.ior),
+        specular_map: tune_channel(base.specular_map),
+        specular_color_map: tune(base.specular_color_map),
+        clearcoat: table.clearcoat.unwrap_or(base.clearcoat),
+        clearcoat_map: tune_channel(base.clearcoat_map),
+        clearcoat_roughness: table.clearcoat_roughness.unwrap_or(base.clearcoat_roughness),
+        clearcoat_roughness_map: tune_channel(base.clearcoat_roughness_map),
+        clearcoat_normal_map: base.clearcoat_normal_map.map(|(map, by)| (tuned(map, table), by)),
+        sheen: table.sheen.map_or(base.sheen, |color| color.decode(gamma)),
+        sheen_map: tune(base.sheen_map),
+        sheen_roughness: table.sheen_roughness.unwrap_or(base.sheen_roughness),
+        sheen_roughness_map: tune_channel(base.sheen_roughness_map),
+        transmission: table.transmission.unwrap_or(base.transmission),
+        transmission_map: tune_channel(base.transmission_map),
+        base: base.base.map(|(color, map)| {
+            (table.diffuse.map_or(color, |color| color.decode(gamma)), tune(diffuse_map.or(map)))
+        }),
+        alpha: base.alpha.map(|old| alpha(old, table)),
+        ..base
+    })
 }
 
 fn tuned(map: TextureMap, table: &MaterialTable) -> TextureMap {

@@ -1,12 +1,13 @@
 //! Scene files: TOML text, then the tables as written, then a [`Scene`].
 //!
-//! `tables` and `values` say what may be written, and `build` with `lights`, `materials` and
-//! `objects` what it means. Ranges are checked by the scene's own types; `document` traces their
-//! complaints back to the `source`, which is the text and any overrides.
+//! `tables` and `values` say what may be written, and `build` with `environment`, `lights`,
+//! `materials` and `objects` what it means. Ranges are checked by the scene's own types; `document`
+//! traces their complaints back to the `source`, which is the text and any overrides.
 
 mod advice;
 mod build;
 mod document;
+mod environment;
 mod lights;
 mod materials;
 mod objects;
@@ -48,6 +49,9 @@ pub(super) fn around_model(
     let model = loader.creased_model(path, file.objects.first().and_then(|it| it.crease_angle))?;
     if file.camera.up.is_none() {
         scene.camera.up = model.up;
+    }
+    if file.render.shading.is_none() {
+        scene.shading = model.shading;
     }
     Ok((scene, model.cameras.clone()))
 }

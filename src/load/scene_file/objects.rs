@@ -7,22 +7,28 @@ use std::sync::Arc;
 use glam::{DAffine3, DMat3, DVec3};
 
 use super::document::Place;
-use super::materials::Materials;
+use super::materials::{Materials, has_maps};
 use super::tables::ObjectTable;
 use super::values::Choice;
-use crate::load::{LoadError, Loader};
-use crate::scene::{Object, Part, Shape};
+use crate::load::{LoadError, Loader, model_lights};
+use crate::scene::{Light, Object, Part, Shape};
 
 /// What objects share.
 pub(super) struct Stock<'a> {
     loader: &'a mut Loader,
     materials: &'a Materials<'a>,
+    /// The scene's, which models may add to.
+    lights: &'a mut Option<Vec<Light>>,
     shapes: HashMap<(Shape, u32), Arc<[Part]>>,
 }
 
 impl<'a> Stock<'a> {
-    pub fn new(loader: &'a mut Loader, materials: &'a Materials<'a>) -> Self {
-        Self { loader, materials, shapes: HashMap::new() }
+    pub fn new(
+        loader: &'a mut Loader,
+        materials: &'a Materials<'a>,
+        lights: &'a mut Option<Vec<Light>>,
+    ) -> Self {
+        Self { loader, materials, lights, shapes: HashMap::new() }
     }
 
     /// `model` stands in if the table names neither a mesh nor a shape.
@@ -41,10 +47,10 @@ impl<'a> Stock<'a> {
                 let help = "add a line such as `mesh = \"model.obj\"` or `shape = \"sphere\"`";
                 return Err(place.error("needs a `mesh` or a `shape`", Some(help)));
             }
-            _ => self.mesh(table, place, model)?,
+            _ => self.mesh(table, place, model, transform)?,
         };
-        let has_maps = material.as_ref().is_some_and(|it| it.maps().next().is_some());
-        if has_maps && parts.iter().all(|part| part.mesh.data().uvs.is_empty()) {
+        let is_mapped = material.as_ref().is_some_and(|it| has_maps(it));
+        if is_mapped && parts.iter().all(|part| part.mesh.data().uvs.is_empty()) {
             self.loader.warn(key.warning("has a map, but the mesh has no texture coordinates"));
         }
         let default = Object::from_parts(parts);
@@ -62,6 +68,7 @@ impl<'a> Stock<'a> {
         table: &ObjectTable,
         place: &Place,
         model: Option<&Path>,
+        to_world: DAffine3,
     ) -> Result<Arc<[Part]>, LoadError> {
         if let Some(key) = place.first_written(&["shape", "segments"]) {
             return Err(key.error("does not go with `mesh`", Some("remove one of the two")));
@@ -76,7 +83,12 @@ impl<'a> Stock<'a> {
         }
         let path = key.path().or(model.map(Path::to_owned)).unwrap_or_default();
         let loaded = self.loader.creased_model(&path, angle);
-        Ok(loaded.map_err(|error| key.bad_file(error))?.parts.clone())
+        let loaded = loaded.map_err(|error| key.bad_file(error))?;
+        if table.lights.unwrap_or(self.loader.options.model_lights) {
+            model_lights::add(self.lights, &loaded, to_world, &path, self.loader)
+                .map_err(|error| key.bad_file(error))?;
+        }
+        Ok(loaded.parts.clone())
     }
 
     fn shape(
@@ -88,6 +100,10 @@ impl<'a> Stock<'a> {
         if let Some(key) = place.first_written(&["crease_angle"]) {
             let help = "a shape has its own normals; for facets, write `shading = \"flat\"`";
             return Err(key.error("does not go with `shape`", Some(help)));
+        }
+        if table.lights == Some(true) {
+            let help = "only a glTF model brings lights along";
+            return Err(place.key("lights").error("does not go with `shape`", Some(help)));
         }
         let segments = table.segments.map_or(shape.default_segments(), |count| count.0);
         if let Some(parts) = self.shapes.get(&(shape, segments)) {

@@ -17,7 +17,8 @@ pub(super) fn check(root: &Place) -> Result<(), LoadError> {
         let help = "a file of a later version needs a newer halfway";
         return Err(version.error("must be 1, the only version there is", Some(help)));
     }
-    let tables = ["image", "render", "camera", "materials"].map(|key| (key, false));
+    let tables =
+        ["image", "render", "camera", "environment", "rig", "materials"].map(|key| (key, false));
     for (key, is_list) in tables.into_iter().chain([("lights", true), ("objects", true)]) {
         let place = root.key(key);
         let (fits, kind, header): (fn(&_) -> _, _, _) = match key {

@@ -8,6 +8,7 @@ use schemars::transform::RecursiveTransform;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde_json::{Value, json};
 
+use super::environment::STUDIO;
 use super::lights::{DEFAULT_INNER_ANGLE, DEFAULT_OUTER_ANGLE};
 use super::tables::SceneFile;
 use super::values::{BackgroundValue, Choice, ColorValue, Count, Named, Numbers, Scale};
@@ -53,9 +54,10 @@ fn fit_to_toml(schema: &mut Schema) {
 }
 
 /// By each table's place in the schema, the defaults that do not depend on other keys.
-fn defaults() -> [(&'static str, Value); 6] {
-    let Scene { image, camera, shading, ambient, shadows, ground, wireframe, .. } =
-        Scene::default();
+fn defaults() -> [(&'static str, Value); 8] {
+    let Scene {
+        image, camera, shading, ambient, shadows, ground, occlusion, rig, wireframe, ..
+    } = Scene::default();
     let (lines, maps, material) = (Wireframe::default(), Shadows::default(), Material::default());
     let light = Light::new(LightKind::Point { position: Default::default() });
     let Attenuation { constant, linear, quadratic } = light.attenuation;
@@ -69,12 +71,12 @@ fn defaults() -> [(&'static str, Value); 6] {
     };
     let image = json!({
         "width": image.width, "height": image.height, "samples": image.samples,
-        "background": background, "gamma": image.gamma.name(),
+        "background": background, "gamma": image.gamma.name(), "exposure": image.exposure,
     });
     let render = json!({
         "shading": shading.name(), "ambient": grey(ambient), "shadows": shadows, "ground": ground,
         "wireframe": wireframe.is_some(), "wireframe_color": grey(lines.color),
-        "wireframe_width": lines.width,
+        "wireframe_width": lines.width, "occlusion": occlusion,
     });
     let light = json!({
         "color": grey(light.color), "intensity": light.intensity,
@@ -83,20 +85,31 @@ fn defaults() -> [(&'static str, Value); 6] {
         "shadows": light.shadows.is_some(),
         "shadow_resolution": maps.resolution, "shadow_softness": maps.softness,
     });
+    let environment = json!({ "map": STUDIO, "intensity": 1, "rotate": 0, "visible": false });
+    let rig = json!({
+        "intensity": rig.intensity,
+        "shadow_resolution": rig.shadows.resolution, "shadow_softness": rig.shadows.softness,
+    });
+    let pbr = &material.pbr;
     let material = json!({
         "specular": grey(material.specular), "shininess": material.shininess,
         "tint_specular": material.tint_specular, "normal_strength": material.normal_strength,
         "opacity": material.opacity, "double_sided": material.double_sided,
         "uv_scale": [1, 1], "filter": Filter::default().name(), "wrap": Wrap::default().name(),
+        "ior": pbr.ior, "transmission": pbr.transmission,
+        "clearcoat": pbr.clearcoat, "clearcoat_roughness": pbr.clearcoat_roughness,
+        "sheen": grey(pbr.sheen), "sheen_roughness": pbr.sheen_roughness,
     });
     let object = json!({
         "scale": 1, "rotate": [0, 0, 0], "position": [0, 0, 0],
-        "shadows": Object::from_parts([]).shadows,
+        "shadows": Object::from_parts([]).shadows, "lights": false,
     });
     [
         ("image", image),
         ("render", render),
-        ("camera", json!({ "up": camera.up.to_array(), "fov": fov })),
+        ("camera", json!({ "up": camera.up.to_array(), "fov": fov, "zoom": camera.zoom })),
+        ("environment", environment),
+        ("rig", rig),
         ("lights/items", light),
         ("materials/additionalProperties", material),
         ("objects/items", object),

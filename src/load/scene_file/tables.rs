@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 
 use super::values::{BackgroundValue, Choice, ColorValue, Count, LightType, Numbers, Scale};
-use crate::scene::{Filter, Gamma, Shading, Shape, Wrap};
+use crate::scene::{Filter, Gamma, Shading, Shape, ToneMapping, Wrap};
 
 #[derive(Default, Deserialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
@@ -24,6 +24,10 @@ pub(super) struct SceneFile {
     pub camera: CameraTable,
     /// The lights. Without this key, three lights follow the camera.
     pub lights: Option<Vec<LightTable>>,
+    /// Light from all around, in place of the ambient light and the default lights.
+    pub environment: Option<EnvironmentTable>,
+    /// Adjusts the default lights.
+    pub rig: RigTable,
     /// Materials, by the names that objects use.
     pub materials: BTreeMap<String, MaterialTable>,
     /// Models and shapes. At equal depth the earlier one shows.
@@ -44,6 +48,10 @@ pub(super) struct ImageTable {
     pub background: Option<BackgroundValue>,
     /// "srgb" decodes hex colours and colour maps, and encodes the picture. "none" does neither.
     pub gamma: Option<Choice<Gamma>>,
+    /// A factor on the light, before tone mapping.
+    pub exposure: Option<f32>,
+    /// "neutral" rolls highlights off to white. Left out, it is used under an environment.
+    pub tone_mapping: Option<Choice<ToneMapping>>,
 }
 
 #[derive(Default, Deserialize)]
@@ -58,6 +66,8 @@ pub(super) struct RenderTable {
     pub shadows: Option<bool>,
     /// Adds a floor that shows only shadows.
     pub ground: Option<bool>,
+    /// Lets the geometry shade itself from the environment or the ambient light.
+    pub occlusion: Option<bool>,
     /// Draws the visible edges of the triangles.
     pub wireframe: Option<bool>,
     /// Colour of the edges. Setting it turns them on.
@@ -80,6 +90,8 @@ pub(super) struct CameraTable {
     pub azimuth: Option<f64>,
     /// Degrees above the horizon, from -90 to 90. Left out, the `position`'s or 20.
     pub elevation: Option<f64>,
+    /// How large a framed scene is in the picture, from 0.01 to 100.
+    pub zoom: Option<f64>,
     /// Vertical field of view in degrees.
     pub fov: Option<f64>,
     /// Switches to an orthographic view of this height.
@@ -88,6 +100,32 @@ pub(super) struct CameraTable {
     pub near: Option<f64>,
     /// Nothing farther than this is drawn.
     pub far: Option<f64>,
+}
+
+#[derive(Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields, expecting = "a table")]
+pub(super) struct EnvironmentTable {
+    /// "studio", or the path of an equirectangular .hdr or .exr image.
+    pub map: Option<String>,
+    /// A factor on the light.
+    pub intensity: Option<f32>,
+    /// Degrees about the up axis, counter-clockwise as seen from above.
+    pub rotate: Option<f64>,
+    /// Shows the map as the background.
+    pub visible: Option<bool>,
+}
+
+#[derive(Default, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields, expecting = "a table")]
+pub(super) struct RigTable {
+    /// A factor on the default lights, and on the studio where it stands in for them.
+    pub intensity: Option<f32>,
+    /// Texels along the key light's shadow map, from 16 to 16384.
+    pub shadow_resolution: Option<Count>,
+    /// Blur of the key light's shadow, from 0 to 16 texels.
+    pub shadow_softness: Option<f32>,
 }
 
 #[derive(Deserialize)]
@@ -160,6 +198,28 @@ pub(super) struct MaterialTable {
     pub wrap: Option<Choice<Wrap>>,
     /// If false, a face is drawn only from its counter-clockwise side.
     pub double_sided: Option<bool>,
+    /// For pbr, from 0 to 1. Left out, 0, or 1 with `tint_specular` or a `metallic_map`.
+    pub metallic: Option<f32>,
+    /// For pbr, from 0 to 1. Left out, it follows `shininess`, or is 1 with a `roughness_map`.
+    pub roughness: Option<f32>,
+    /// Path of an image whose blue multiplies `metallic`.
+    pub metallic_map: Option<String>,
+    /// Path of an image whose green multiplies `roughness`.
+    pub roughness_map: Option<String>,
+    /// For pbr: path of an image whose red multiplies the ambient and environment light.
+    pub occlusion_map: Option<String>,
+    /// For pbr: the index of refraction, from 1 up, which sets how much a non-metal reflects.
+    pub ior: Option<f32>,
+    /// For pbr: how much clear varnish lies on top, from 0 to 1.
+    pub clearcoat: Option<f32>,
+    /// The varnish's roughness, from 0 to 1.
+    pub clearcoat_roughness: Option<f32>,
+    /// For pbr: the colour of the fibres of a cloth.
+    pub sheen: Option<ColorValue>,
+    /// How unruly the fibres are, from 0 to 1.
+    pub sheen_roughness: Option<f32>,
+    /// For pbr: how much light passes through, as through thin glass, from 0 to 1.
+    pub transmission: Option<f32>,
 }
 
 impl MaterialTable {
@@ -171,6 +231,9 @@ impl MaterialTable {
             ("emissive_map", &self.emissive_map),
             ("normal_map", &self.normal_map),
             ("height_map", &self.height_map),
+            ("metallic_map", &self.metallic_map),
+            ("roughness_map", &self.roughness_map),
+            ("occlusion_map", &self.occlusion_map),
         ];
         maps.into_iter().filter(|(_, file)| file.is_some()).map(|(key, _)| key)
     }
@@ -198,6 +261,8 @@ pub(super) struct ObjectTable {
     pub position: Option<Numbers<3>>,
     /// This object's shading model.
     pub shading: Option<Choice<Shading>>,
+    /// Adds a glTF model's own lights to the scene's.
+    pub lights: Option<bool>,
     /// If false, the object neither casts nor receives shadows.
     pub shadows: Option<bool>,
 }

@@ -5,7 +5,7 @@ use serde::Deserialize;
 use toml::Value;
 
 use super::advice::list;
-use crate::scene::{Background, Color, Filter, Gamma, Shading, Shape, Wrap};
+use crate::scene::{Background, Color, Filter, Gamma, Shading, Shape, ToneMapping, Wrap};
 
 const COLOR_FORMS: &str = "a number, three numbers or \"#rrggbb\"";
 
@@ -175,6 +175,7 @@ macro_rules! name_variants {
 
 name_variants!(LightType: Point = "point", Directional = "directional", Spot = "spot");
 name_variants!(Gamma: Srgb = "srgb", None = "none");
+name_variants!(ToneMapping: None = "none", Neutral = "neutral");
 name_variants!(Filter: Nearest = "nearest", Bilinear = "bilinear", Trilinear = "trilinear", Anisotropic = "anisotropic");
 name_variants!(Wrap: Repeat = "repeat", Clamp = "clamp", Mirror = "mirror");
 
