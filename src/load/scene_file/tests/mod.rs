@@ -85,9 +85,11 @@ fn every_key_reaches_the_scene() {
     let Loaded { scene, warnings, .. } = load(EVERY_KEY).unwrap();
     assert_eq!(warnings, []);
     let (background, gamma) = (Background::Transparent, Gamma::None);
-    assert_eq!(scene.image, ImageSettings { width: 30, height: 20, samples: 8, background, gamma });
+    let size = ImageSettings { width: 30, height: 20, ..ImageSettings::default() };
+    assert_eq!(scene.image, ImageSettings { samples: 8, background, gamma, ..size });
     assert_eq!((scene.shading, scene.ambient), (Shading::Gouraud, Color::new(0.25, 0.5, 1.0)));
     let camera = Camera {
+        zoom: 1.0,
         position: Some(DVec3::new(5412345.678, 1.0, 4.0)),
         target: Some(DVec3::new(1.0, 2.0, 3.0)),
         up: DVec3::Z,
