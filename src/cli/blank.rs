@@ -90,14 +90,25 @@ fn materials(scene: &Scene) -> impl Iterator<Item = &Material> {
 }
 
 fn is_all_clear(scene: &Scene) -> bool {
-    materials(scene).all(|material| material.opacity == 0.0)
+    let is_clear =
+        |it: &Material| it.opacity == 0.0 && it.pbr.alpha.is_none_or(|(_, it)| it == 0.0);
+    materials(scene).all(is_clear)
 }
 
 fn why_black(scene: &Scene) -> &'static str {
+    let is_black = |Material { diffuse, pbr, .. }: &Material| {
+        *diffuse == Some(Color::ZERO) && pbr.base.as_ref().is_none_or(|it| it.0 == Color::ZERO)
+    };
     match scene.lights.as_deref() {
-        _ if materials(scene).all(|material| material.diffuse == Some(Color::ZERO)) => {
-            "so is the diffuse colour of every material"
+        _ if scene.image.exposure == 0.0 => "the exposure is 0",
+        _ if materials(scene).all(is_black) => "so is the diffuse colour of every material",
+        None | Some([]) if scene.environment.is_some() => {
+            "so are its colours, or the environment is too dark; raise its `intensity` or the exposure"
         }
+        Some(_) if scene.environment.is_some() => {
+            "no light reaches it; check the lights and the environment's `intensity`"
+        }
+        None if scene.rig.intensity == 0.0 => "the brightness of the default lights is 0",
         None => "its colours or textures are black, or fully transparent",
         Some([]) => "`lights` is empty; leave it out to get the default lights",
         Some(_) => "no light reaches it; check where the lights are and point, or raise `ambient`",

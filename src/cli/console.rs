@@ -90,6 +90,13 @@ impl Console {
         }
     }
 
+    /// Says what is worth knowing and is no fault, so `--strict` lets it pass.
+    pub fn note(&self, message: &str) {
+        if !self.quiet {
+            tell("note", message);
+        }
+    }
+
     /// Whether someone watches standard error, and wants to see progress there.
     pub fn is_watched(&self) -> bool {
         !self.quiet && io::stderr().is_terminal()

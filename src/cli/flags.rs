@@ -10,7 +10,8 @@ use halfway::save::Compression;
 use halfway::scene::{Scene, Wireframe};
 
 use super::console::Failure;
-use super::values::{self, BackgroundText, ColorText};
+use super::lighting::LightFlags;
+use super::values::{self, BackgroundText, ColorText, LookParser};
 use super::{paint, viewpoint};
 
 #[derive(clap::Args)]
@@ -34,8 +35,8 @@ pub struct SceneFlags {
     /// Coverage samples in a pixel: 1, 4 or 8
     #[arg(long, value_name = "N", value_parser = values::samples)]
     samples: Option<u32>,
-    /// blinn-phong, phong, gouraud, flat, lambert or unlit; phong:8 also sets every shininess
-    #[arg(long, value_name = "MODEL[:SHININESS]", value_parser = values::look)]
+    /// blinn-phong, phong, gouraud, flat, lambert, unlit or pbr; phong:8 also sets every shininess
+    #[arg(long, value_name = "MODEL[:SHININESS]", value_parser = LookParser, hide_possible_values = true)]
     shading: Option<Look>,
     /// transparent, '#rrggbb', or linear values: one for grey, or R,G,B
     #[arg(long, value_name = "COLOR", value_parser = BackgroundText::parse)]
@@ -49,6 +50,9 @@ pub struct SceneFlags {
     /// The camera's angle above the horizon, from -90 to 90
     #[arg(long, value_name = "DEG", value_parser = values::elevation, allow_hyphen_values = true)]
     elevation: Option<f64>,
+    /// How large a framed scene is in the picture; below 1 leaves a wider margin
+    #[arg(long, value_name = "FACTOR", value_parser = values::zoom, allow_negative_numbers = true)]
+    zoom: Option<f64>,
     /// The axis that points up
     #[arg(long, value_name = "AXIS", ignore_case = true)]
     up: Option<Axis>,
@@ -70,6 +74,8 @@ pub struct SceneFlags {
     /// Refuse to read any file outside this folder
     #[arg(long, value_name = "DIR")]
     root: Option<PathBuf>,
+    #[command(flatten)]
+    pub light: LightFlags,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -81,16 +87,12 @@ enum Axis {
 impl SceneFlags {
     /// Loads `input` and applies the flags to it.
     pub fn open(&self, input: &Path) -> Result<Loaded, Failure> {
-        if let Some(root) = self.root.as_ref().filter(|root| !root.is_dir()) {
-            return Err(Failure::about(root, "is not a folder, so it cannot be the --root"));
-        }
-        let mut options = LoadOptions::default();
-        (options.crease_angle, options.root) = (self.crease_angle, self.root.clone());
-        options.overrides.clone_from(&self.overrides);
+        let options = self.load_options()?;
         let mut loaded = load::open(input, &options).map_err(|it| Failure::Unloaded(it.into()))?;
         if let Some(index) = self.camera {
             look_through(index, &mut loaded).map_err(|cause| Failure::about(input, cause))?;
         }
+        self.light.apply(&mut loaded, &options)?;
         let scene = &mut loaded.scene;
         self.apply(scene);
         if let Some(color) = self.color.as_ref().and_then(|text| text.decode(scene.image.gamma)) {
@@ -102,6 +104,22 @@ impl SceneFlags {
             viewpoint::improve(scene);
         }
         Ok(loaded)
+    }
+
+    /// Loads what all inputs share, before they start side by side and each would.
+    pub fn load_shared(&self) -> Result<(), Failure> {
+        self.light.file().map_or(Ok(()), |_| self.light.map(&self.load_options()?).map(drop))
+    }
+
+    fn load_options(&self) -> Result<LoadOptions, Failure> {
+        if let Some(root) = self.root.as_ref().filter(|root| !root.is_dir()) {
+            return Err(Failure::about(root, "is not a folder, so it cannot be the --root"));
+        }
+        let mut options = LoadOptions::default();
+        (options.crease_angle, options.root) = (self.crease_angle, self.root.clone());
+        options.overrides.clone_from(&self.overrides);
+        options.model_lights = self.light.model_lights;
+        Ok(options)
     }
 
     pub fn look(&self) -> Look {
@@ -118,6 +136,7 @@ impl SceneFlags {
         image.background = background.unwrap_or(image.background);
         camera.azimuth = self.azimuth.or(camera.azimuth);
         camera.elevation = self.elevation.or(camera.elevation);
+        camera.zoom = self.zoom.unwrap_or(camera.zoom);
         camera.up = match self.up {
             Some(Axis::Y) => DVec3::Y,
             Some(Axis::Z) => DVec3::Z,

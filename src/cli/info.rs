@@ -2,9 +2,10 @@
 
 use std::collections::HashSet;
 
+use halfway::Look;
 use halfway::glam::{DMat4, DVec3};
 use halfway::load::Loaded;
-use halfway::scene::{InvalidScene, Material, Scene};
+use halfway::scene::{InvalidScene, Material, Pbr, Scene, Shading};
 use serde::Serialize;
 
 use super::console::{Console, Failure};
@@ -41,6 +42,10 @@ struct Report {
     cameras: Vec<String>,
     /// `None` is the default rig.
     lights: Option<usize>,
+    /// The model of the objects that name none.
+    shading: &'static str,
+    environment: Option<Environment>,
+    occlusion: bool,
     materials: Vec<MaterialUse>,
     textures: Vec<TextureSize>,
     files: Vec<String>,
@@ -73,6 +78,31 @@ type Rows = [[f64; 4]; 4];
 struct MaterialUse {
     name: String,
     maps: Vec<&'static str>,
+    pbr: PbrValues,
+}
+
+/// What `pbr` shading makes of a material, with the defaults filled in.
+#[derive(Serialize)]
+struct PbrValues {
+    metallic: f32,
+    roughness: f32,
+    ior: f32,
+    specular: f32,
+    clearcoat: f32,
+    clearcoat_roughness: f32,
+    sheen: [f32; 3],
+    sheen_roughness: f32,
+    transmission: f32,
+    maps: Vec<&'static str>,
+}
+
+#[derive(Serialize)]
+struct Environment {
+    width: u32,
+    height: u32,
+    intensity: f32,
+    rotate: f64,
+    visible: bool,
 }
 
 #[derive(Serialize)]
@@ -84,7 +114,7 @@ struct TextureSize {
 impl Info {
     pub fn run(&self, console: &Console) -> Result<(), Failure> {
         let loaded = self.subject.open(console)?;
-        let report = Report::new(&loaded, self.turntable)
+        let report = Report::new(&loaded, self.subject.flags.look(), self.turntable)
             .map_err(|error| Failure::about(&self.subject.input, error))?;
         self.subject.print(&report, Report::text)
     }
@@ -112,16 +142,48 @@ impl Camera {
     }
 }
 
+impl PbrValues {
+    fn of(Material { pbr, tint_specular, shininess, .. }: &Material) -> Self {
+        let is_metal = pbr.metallic_map.is_some() || *tint_specular;
+        let roughness = pbr.roughness_map.as_ref().map_or(Pbr::roughness_of(*shininess), |_| 1.0);
+        Self {
+            metallic: pbr.metallic.unwrap_or(is_metal.into()),
+            roughness: pbr.roughness.unwrap_or(roughness),
+            ior: pbr.ior,
+            specular: pbr.specular,
+            clearcoat: pbr.clearcoat,
+            clearcoat_roughness: pbr.clearcoat_roughness,
+            sheen: pbr.sheen.to_array(),
+            sheen_roughness: pbr.sheen_roughness,
+            transmission: pbr.transmission,
+            maps: pbr.maps().map(|(key, _)| key).collect(),
+        }
+    }
+
+    /// Metallic and roughness, the layers that are there, and the maps.
+    fn words(&self) -> impl Iterator<Item = String> {
+        let sheen = self.sheen.into_iter().fold(0.0, f32::max);
+        let layers =
+            [("clearcoat", self.clearcoat), ("sheen", sheen), ("transmission", self.transmission)];
+        let values = [("metallic", self.metallic), ("roughness", self.roughness)].into_iter();
+        let values = values.chain(layers.into_iter().filter(|&(_, amount)| amount > 0.0));
+        let values =
+            values.map(|(key, value)| format!("{key} {}", (value * 100.0).round() / 100.0));
+        values.chain(self.maps.iter().map(ToString::to_string))
+    }
+}
+
 impl Report {
-    fn new(loaded: &Loaded, frames: Option<u32>) -> Result<Self, InvalidScene> {
+    fn new(loaded: &Loaded, look: Look, frames: Option<u32>) -> Result<Self, InvalidScene> {
         let Loaded { scene, files, warnings, cameras, .. } = loaded;
         let parts = scene.objects.iter().flat_map(|o| o.parts.iter().map(move |part| (o, part)));
         let materials = distinct(parts.clone().map(|(object, part)| object.material_of(part)));
-        let maps = materials.iter().flat_map(|material| material.maps());
+        let maps = materials.iter().flat_map(|material| material.maps().chain(material.pbr.maps()));
         let textures = distinct(maps.map(|(_, map)| &*map.texture));
         let describe = |material: &&Material| MaterialUse {
             name: material.name.clone(),
             maps: material.maps().map(|(key, _)| key).collect(),
+            pbr: PbrValues::of(material),
         };
         Ok(Self {
             triangles: scene.triangle_count(),
@@ -132,6 +194,15 @@ impl Report {
             turntable: frames.map_or(Ok(Vec::new()), |frames| Camera::around(loaded, frames))?,
             cameras: cameras.iter().map(|camera| camera.name.clone()).collect(),
             lights: scene.lights.as_ref().map(Vec::len),
+            shading: look.shading.unwrap_or(scene.shading).name(),
+            environment: scene.environment.as_ref().map(|it| Environment {
+                width: it.map.width(),
+                height: it.map.height(),
+                intensity: it.intensity,
+                rotate: it.rotate,
+                visible: it.visible,
+            }),
+            occlusion: scene.occlusion,
             materials: materials.iter().map(describe).collect(),
             textures: textures
                 .iter()
@@ -145,9 +216,12 @@ impl Report {
     fn text(&self) -> String {
         let bounds = self.bounds.as_ref().map(|b| format!("{} to {}", point(b.min), point(b.max)));
         let Camera { position, target, .. } = self.camera;
-        let materials = self.materials.iter().map(|MaterialUse { name, maps }| {
+        let is_pbr = self.shading == Shading::Pbr.name();
+        let materials = self.materials.iter().map(|MaterialUse { name, maps, pbr }| {
+            let maps = maps.iter().map(ToString::to_string);
+            let words: Vec<_> = maps.chain(pbr.words().filter(|_| is_pbr)).collect();
             let name = if name.is_empty() { "(unnamed)" } else { name };
-            if maps.is_empty() { name.to_owned() } else { format!("{name}: {}", maps.join(", ")) }
+            if words.is_empty() { name.to_owned() } else { format!("{name}: {}", words.join(", ")) }
         });
         let textures = self.textures.iter().map(|size| format!("{}x{}", size.width, size.height));
         let cameras = self.cameras.iter().enumerate();
@@ -159,7 +233,8 @@ impl Report {
             ("bounds", bounds.into_iter().collect()),
             ("camera", vec![format!("at {}, looking at {}", point(position), point(target))]),
             ("cameras", cameras.collect()),
-            ("lights", vec![self.lights.map_or("the default rig".into(), |n| n.to_string())]),
+            ("shading", vec![self.shading.to_owned()]),
+            ("lights", self.lights_text()),
             ("materials", materials.collect()),
             ("textures", textures.collect()),
             ("files", self.files.clone()),
@@ -170,6 +245,17 @@ impl Report {
             _ => format!("{label:11}{}", lines.join(&format!("\n{:11}", ""))),
         });
         rows.join("\n")
+    }
+
+    fn lights_text(&self) -> Vec<String> {
+        let own = self.lights.map(|count| count.to_string());
+        let other = match &self.environment {
+            Some(it) => Some(format!("an environment of {}x{}", it.width, it.height)),
+            None if own.is_some() => None,
+            None if self.shading == Shading::Pbr.name() => Some("the studio".to_owned()),
+            None => Some("the default rig".to_owned()),
+        };
+        own.into_iter().chain(other).collect()
     }
 }
 

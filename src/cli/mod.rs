@@ -9,6 +9,7 @@ mod destination;
 mod flags;
 mod info;
 mod init;
+mod lighting;
 mod new_file;
 mod paint;
 mod render;
@@ -33,6 +34,7 @@ Examples:
   halfway init                                writes a scene.toml to start from
   halfway render scene.toml                   writes output/scene.png
   halfway render model.obj --size 800x600 --background transparent -o model.png
+  halfway render model.glb --studio           a product shot
   halfway render model.glb --ground --turntable 60 -o model.gif
   halfway render models/*.stl --passes depth,ids -o pictures
   halfway compare scene.toml --diff           Phong beside Blinn-Phong

@@ -33,6 +33,9 @@ pub fn fill_in(scene: &mut Scene, color: Color) {
 }
 
 fn is_bare(object: &Object, part: &Part) -> bool {
-    let Material { diffuse, diffuse_map, .. } = object.material_of(part);
-    diffuse.is_none() && diffuse_map.is_none() && part.mesh.data().colors.is_empty()
+    let Material { diffuse, diffuse_map, pbr, .. } = object.material_of(part);
+    diffuse.is_none()
+        && diffuse_map.is_none()
+        && pbr.base.is_none()
+        && part.mesh.data().colors.is_empty()
 }

@@ -1,5 +1,9 @@
 //! The values of flags, parsed from text.
 
+use std::ffi::OsStr;
+
+use clap::builder::{PossibleValue, TypedValueParser};
+use clap::{Arg, Command};
 use halfway::Look;
 use halfway::scene::{Background, Color, Gamma, ImageSettings, Shading};
 
@@ -32,8 +36,40 @@ pub fn shininess(text: &str) -> Result<f32, &'static str> {
     amount(text).ok_or("a shininess is a number from 0 up")
 }
 
-/// `MODEL` or `MODEL:SHININESS`.
-pub fn look(text: &str) -> Result<Look, String> {
+pub fn factor(text: &str) -> Result<f32, &'static str> {
+    amount(text).ok_or("give a factor from 0 up")
+}
+
+pub fn softness(text: &str) -> Result<f32, &'static str> {
+    amount(text).filter(|&texels| texels <= 16.0).ok_or("give 0 to 16 texels")
+}
+
+pub fn zoom(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|zoom| (0.01..=100.0).contains(zoom)).ok_or("give 0.01 to 100")
+}
+
+/// Parses `MODEL` or `MODEL:SHININESS`, and names the models to a shell's completion.
+#[derive(Clone)]
+pub struct LookParser;
+
+impl TypedValueParser for LookParser {
+    type Value = Look;
+
+    fn parse_ref(
+        &self,
+        command: &Command,
+        flag: Option<&Arg>,
+        text: &OsStr,
+    ) -> Result<Look, clap::Error> {
+        look.parse_ref(command, flag, text)
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        Some(Box::new(Shading::ALL.iter().map(|model| PossibleValue::new(model.name()))))
+    }
+}
+
+fn look(text: &str) -> Result<Look, String> {
     let (name, exponent) = text.split_once(':').map_or((text, None), |(a, b)| (a, Some(b)));
     let Some(&shading) = Shading::ALL.iter().find(|model| model.name().eq_ignore_ascii_case(name))
     else {

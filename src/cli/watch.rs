@@ -34,6 +34,12 @@ impl<Open: FnMut() -> Result<Loaded, Failure>> Watch<Open> {
         Self { open, as_loaded, as_polled: Stamps::new() }
     }
 
+    /// Watches `file` from the start, even if the first load fails before it comes to it.
+    pub fn and(mut self, file: Option<&Path>) -> Self {
+        self.as_loaded.extend(file.map(|file| (file.to_owned(), None)));
+        self
+    }
+
     /// Loads now. From here on its files are watched, and if it fails, the earlier ones too.
     pub fn load(&mut self) -> Result<Loaded, Failure> {
         // Stamped first, so that an edit made during a long load is not taken as read.
@@ -87,7 +93,7 @@ impl<Open: FnMut() -> Result<Loaded, Failure>> Watch<Open> {
 
 /// What writing or replacing a file changes, and reading it does not.
 #[derive(Clone, Copy, PartialEq)]
-struct Stamp {
+pub struct Stamp {
     size: u64,
     modified: Option<SystemTime>,
     /// The inode and its change time, which give away a copy that keeps the size and the date.
@@ -96,7 +102,7 @@ struct Stamp {
 }
 
 impl Stamp {
-    fn of(path: &Path) -> Option<Self> {
+    pub fn of(path: &Path) -> Option<Self> {
         #[cfg(unix)]
         use std::os::unix::fs::MetadataExt;
         // A folder's date moves with every file that is written into it.

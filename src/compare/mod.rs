@@ -95,7 +95,7 @@ pub fn compare(
 
     let mut looks: Vec<_> = plan.panels.iter().map(|panel| panel.look).collect();
     if request.plot.is_some() {
-        looks.extend(profile::highlight_looks(looks[0]));
+        looks.extend(profile::highlight_looks(looks[0], request.highlight_model(scene)));
     }
     let mut frames = Vec::new();
     renderer.render_looks(scene, &looks, &mut frames)?;

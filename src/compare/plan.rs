@@ -59,6 +59,24 @@ impl Request {
         self.models.len() * self.panels_per_model()
     }
 
+    /// Whether `pbr` gets the studio beside a model that gets the default rig.
+    pub fn is_lit_differently(&self, scene: &Scene) -> bool {
+        let needs_rig = |look: &Look| !matches!(look.shading, Some(Shading::Pbr | Shading::Unlit));
+        let has_no_light = scene.lights.is_none() && scene.environment.is_none();
+        has_no_light && self.has_pbr() && self.models.iter().any(needs_rig)
+    }
+
+    /// The model whose highlight a chart goes through. Phong has none under a plain environment.
+    pub(super) fn highlight_model(&self, scene: &Scene) -> Shading {
+        let is_first = self.models[0].shading == Some(Shading::Pbr);
+        let is_pbr = is_first || (self.has_pbr() && scene.environment.is_some());
+        if is_pbr { Shading::Pbr } else { Shading::Phong }
+    }
+
+    fn has_pbr(&self) -> bool {
+        self.models.iter().any(|look| look.shading == Some(Shading::Pbr))
+    }
+
     fn panels_per_model(&self) -> usize {
         match &self.columns {
             Columns::Models => 1,
@@ -76,6 +94,7 @@ impl Plan {
         let is_grid = !is_list && request.models.len() > 1;
         let period = if is_grid { per_model } else { count };
         let shared_shininess = shared_shininess(scene);
+        let is_lit_differently = request.is_lit_differently(scene);
 
         let panel = |index: usize| {
             let (model, column) = (index / per_model, index % per_model);
@@ -92,7 +111,7 @@ impl Plan {
             Panel {
                 look,
                 shininess,
-                caption: Caption::new(&look, shininess, &request.columns),
+                caption: Caption::new(&look, shininess, &request.columns, is_lit_differently),
                 reference: (reference != index).then_some(reference),
                 place: (index / period, index % period),
             }
@@ -112,21 +131,23 @@ fn shared_shininess(scene: &Scene) -> Option<f32> {
 }
 
 impl Caption {
-    fn new(look: &Look, shininess: Option<f32>, columns: &Columns) -> Self {
+    fn new(look: &Look, shininess: Option<f32>, columns: &Columns, names_light: bool) -> Self {
         let model = look.shading.unwrap_or_default();
         let shines = !matches!(model, Shading::Lambert | Shading::Unlit)
             && look.term.is_none_or(|term| term == Term::Specular);
-        let factor = look.shininess_factor;
+        let (is_pbr, factor) = (model == Shading::Pbr, look.shininess_factor);
         let term = matches!(columns, Columns::Terms).then(|| term_name(look.term).to_owned());
         let was_chosen = look.shininess.is_some() || factor != 1.0;
         let exponent = match shininess {
-            _ if !shines || (term.is_some() && !was_chosen) => None,
+            _ if !shines || ((term.is_some() || is_pbr) && !was_chosen) => None,
             Some(value) if factor == 1.0 => Some(format!("shininess {value}")),
             Some(value) => Some(format!("shininess {} × {factor}", short(value / factor))),
             None => (factor != 1.0).then(|| format!("shininess × {factor}")),
         };
-        let details: Vec<_> = term.into_iter().chain(exponent).collect();
-        Self { name: capitalized(model.name()), detail: details.join(", ") }
+        let light = (is_pbr && names_light).then(|| "studio light".to_owned());
+        let details: Vec<_> = term.into_iter().chain(exponent).chain(light).collect();
+        let name = if is_pbr { "PBR".to_owned() } else { capitalized(model.name()) };
+        Self { name, detail: details.join(", ") }
     }
 
     /// The caption of the heat map between this panel and its reference.

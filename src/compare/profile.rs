@@ -21,9 +21,9 @@ pub enum Line {
 }
 
 /// Two looks whose pictures differ by the highlights alone, however bright the background is.
-pub fn highlight_looks(mut look: Look) -> [Look; 2] {
+pub fn highlight_looks(mut look: Look, glossy: Shading) -> [Look; 2] {
     look.term = Some(Term::Specular);
-    [Shading::Phong, Shading::Lambert].map(|shading| {
+    [glossy, Shading::Lambert].map(|shading| {
         look.shading = Some(shading);
         look
     })

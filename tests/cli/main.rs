@@ -3,6 +3,7 @@
 mod compare;
 mod first_minutes;
 mod flags;
+mod lighting;
 mod messages;
 mod models;
 mod output;

@@ -12,7 +12,8 @@ fn info_counts_instances_and_stores_a_model_once() {
     let info: Value = serde_json::from_slice(&folder.stdout("info two.toml --json")).unwrap();
     assert_eq!([&info["triangles"], &info["objects"], &info["meshes"]], [4, 2, 1]);
     assert_eq!(info["bounds"], json!({"min": [1.0, 2.0, 2.0], "max": [15.0, 4.0, 3.0]}));
-    assert_eq!(info["materials"], json!([{"name": "glaze", "maps": ["diffuse_map"]}]));
+    let [glaze] = &info["materials"].as_array().unwrap()[..] else { panic!("{info}") };
+    assert_eq!([&glaze["name"], &glaze["maps"]], [&json!("glaze"), &json!(["diffuse_map"])]);
     assert_eq!(info["textures"], json!([{"width": 3, "height": 2}]));
 
     let text = String::from_utf8(folder.stdout("info tile.obj")).unwrap();

@@ -11,6 +11,7 @@ use crate::compare::{Axis, Columns, Request};
 
 const MOST_PANELS: usize = 256;
 const PAIR: [Shading; 2] = [Shading::Phong, Shading::BlinnPhong];
+const STUDIO_PAIR: [Shading; 2] = [Shading::BlinnPhong, Shading::Pbr];
 
 #[derive(Args)]
 #[command(next_help_heading = "Sheet")]
@@ -47,7 +48,9 @@ impl Choice {
     pub fn request(&self) -> Result<Request, Failure> {
         let mut models = self.overrides.models.clone();
         if models.is_empty() {
-            models.extend(PAIR.map(|shading| with_shading(Look::default(), shading)));
+            let is_studio = self.scene_flags().light.studio && !self.matched;
+            let pair = if is_studio { STUDIO_PAIR } else { PAIR };
+            models.extend(pair.map(|shading| with_shading(Look::default(), shading)));
         }
         let columns = self.columns(&mut models)?;
         if self.matched {
@@ -110,8 +113,8 @@ struct Overrides {
 
 impl Args for Overrides {
     fn augment_args(command: Command) -> Command {
-        let help = "The panels: blinn-phong, phong, gouraud, flat, lambert or unlit; phong:8 also \
-                    sets every shininess [default: phong,blinn-phong]";
+        let help = "The panels: blinn-phong, phong, gouraud, flat, lambert, unlit or pbr; phong:8 \
+                    also sets every shininess [default: phong,blinn-phong]";
         SceneFlags::augment_args(command)
             .mut_arg("size", |size| size.help("Size of one panel in pixels"))
             .mut_arg("shading", |shading| {

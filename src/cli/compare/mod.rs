@@ -51,6 +51,13 @@ impl Compare {
         read.add(&loaded.files);
         file.iter().try_for_each(|path| read.check_output(path))?;
 
+        if request.is_lit_differently(&loaded.scene) {
+            console.note(
+                "pbr is lit by the studio, and the other models by the default lights; \
+                 --environment studio lights them alike",
+            );
+        }
+
         let mut renderer = Renderer::new();
         let comparison = compare(&mut renderer, &loaded.scene, &request)
             .map_err(|error| Failure::about(input, error))?;

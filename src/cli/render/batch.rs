@@ -56,6 +56,7 @@ impl<'a> Batch<'a> {
             }
             return self.run_loaded(task, self.arguments.flags.open(input)?);
         }
+        self.arguments.flags.load_shared()?;
         let mut shots = tasks.iter().flat_map(|task| self.plan.shots(task));
         if shots.any(|shot| shot.outputs.iter().any(Output::exists)) {
             self.survey()?;

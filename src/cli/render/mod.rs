@@ -25,6 +25,8 @@ Examples:
   halfway render scene.toml --watch           again whenever it is saved
   halfway render scene.toml --set camera.fov=30 --set lights.0.intensity=2
   halfway render scene.toml --passes depth,normals,ids
+  halfway render model.glb --studio           a product shot
+  halfway render model.glb --environment sky.hdr --occlusion --exposure 1.5
   halfway render model.glb --ground --turntable 60 --size 480x360 -o model.gif
   halfway render models/*.stl -o pictures --skip-existing --part 1/4";
 
@@ -73,7 +75,8 @@ impl Render {
         let [task] = &plan.tasks[..] else {
             return Err(Failure::Usage("--watch takes one input".to_owned()));
         };
-        let mut watch = Watch::new(task.input, || self.flags.open(task.input));
+        let mut watch =
+            Watch::new(task.input, || self.flags.open(task.input)).and(self.flags.light.file());
         let mut outcome = watch.load();
         loop {
             let render = |loaded| Batch::new(self, &plan, console).run_loaded(task, loaded);

@@ -12,7 +12,7 @@ use crate::lettering;
 const TEXT_SIZE: f32 = 16.0;
 const LEAST_TEXT_SIZE: f32 = 10.0;
 /// What two labels and the list of keys need. In a smaller window the text shrinks.
-const ROOM: Vec2 = vec2(36.0, 28.0);
+const ROOM: Vec2 = vec2(36.0, 29.5);
 const LINE_HEIGHT: f32 = 1.35;
 const MARGIN: f32 = 0.5;
 const FIXED_PITCH: f32 = 0.62;

@@ -55,7 +55,8 @@ impl Choice {
 /// Such as `phong, shininess 32`.
 pub fn describe(look: &Look, scene: &Scene) -> String {
     let names: Vec<_> = models(look, scene).into_iter().map(Shading::name).collect();
-    let model = names.join(" + ");
+    let light = if gets_studio(look, scene) { " in the studio" } else { "" };
+    let model = names.join(" + ") + light;
     // Three digits tell the steps apart.
     let short = |value: f32| match value {
         ..100.0 => format!("{value:.2e}").parse().unwrap_or(value),
@@ -68,6 +69,12 @@ pub fn describe(look: &Look, scene: &Scene) -> String {
     }
 }
 
+/// Whether the studio stands in for the default rig on all that is in the scene.
+pub fn gets_studio(look: &Look, scene: &Scene) -> bool {
+    let lit = models(look, scene).into_iter().filter(|&model| model != Shading::Unlit);
+    scene.lights.is_none() && scene.environment.is_none() && lit.eq([Shading::Pbr])
+}
+
 /// The models in use: at least one, even in an empty scene.
 fn models(look: &Look, scene: &Scene) -> Vec<Shading> {
     let settle = |own| look.shading.or(own).unwrap_or(scene.shading);
@@ -78,9 +85,16 @@ fn models(look: &Look, scene: &Scene) -> Vec<Shading> {
     if used.is_empty() { vec![settle(None)] } else { used }
 }
 
-/// The lowest and highest exponent among the materials that have a highlight.
+/// The lowest and highest exponent among the materials whose highlight depends on it.
 fn shininess_range(look: &Look, scene: &Scene) -> Option<(f32, f32)> {
-    let glossy = surfaces(scene).filter(|(_, material)| material.specular.max_element() > 0.0);
+    let glossy = surfaces(scene).filter(|(object, material)| {
+        match look.shading.or(object.shading).or(material.shading).unwrap_or(scene.shading) {
+            Shading::Pbr => {
+                material.pbr.roughness.is_none() && material.pbr.roughness_map.is_none()
+            }
+            _ => material.specular.max_element() > 0.0,
+        }
+    });
     glossy
         .map(|(_, material)| look.shininess.unwrap_or(material.shininess) * look.shininess_factor)
         .map(|exponent| (exponent, exponent))

@@ -87,7 +87,13 @@ impl Stage {
     /// Slides the first light across the picture with the pointer, or turns it if it is a sun.
     pub fn move_light(&mut self, drag: DVec2) {
         let Ok(view) = self.scene.view() else { return };
-        let lights = self.scene.lights.get_or_insert_with(|| Light::default_rig(&view).into());
+        let Scene { lights, rig, shadows, ground, .. } = &mut self.scene;
+        let lights = lights.get_or_insert_with(|| {
+            let mut lights = Light::default_rig(&view);
+            lights.iter_mut().for_each(|light| light.intensity *= rig.intensity);
+            lights[0].shadows = (*shadows || *ground).then_some(rig.shadows);
+            lights.into()
+        });
         let right = right_of(&view);
         match lights.first_mut().map(|light| &mut light.kind) {
             Some(LightKind::Point { position } | LightKind::Spot { position, .. }) => {

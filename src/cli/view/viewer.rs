@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use halfway::glam::UVec2;
 use halfway::load::Loaded;
+use halfway::scene::Scene;
 use halfway::{Frame, Look, Renderer};
 
 use super::controls::Action;
@@ -96,7 +97,7 @@ impl<'a> Viewer<'a> {
             Action::ToggleSplit => choice.is_split ^= true,
             Action::Orbit(drag) => stage.orbit(drag / height),
             Action::Zoom(notches) => stage.zoom(notches),
-            Action::MoveLight(_) if stage.scene.lights.as_ref().is_some_and(Vec::is_empty) => {
+            Action::MoveLight(_) if !has_lights(&choice.look, &stage.scene) => {
                 self.reply = Some((Tone::Plain, "the scene has no light to move".to_owned()));
             }
             Action::MoveLight(drag) => stage.move_light(drag / height),
@@ -145,6 +146,14 @@ impl<'a> Viewer<'a> {
         let path = snapshot::save(&self.frames, &self.output, &self.input, &self.files)?;
         self.console.wrote(&path);
         Ok((Tone::Plain, format!("saved {}", path.display())))
+    }
+}
+
+/// The scene's own, or the default rig.
+fn has_lights(look: &Look, scene: &Scene) -> bool {
+    match &scene.lights {
+        Some(lights) => !lights.is_empty(),
+        None => scene.environment.is_none() && !shading::gets_studio(look, scene),
     }
 }
 
