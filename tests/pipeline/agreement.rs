@@ -124,6 +124,16 @@ fn all_effects_together_match_the_reference() {
     assert_agreement(600..612, random::mixed_scene, &quotas);
 }
 
+#[test]
+fn metals_and_dielectrics_match_the_specification() {
+    assert_agreement(700..716, random::pbr_scene, &[]);
+}
+
+#[test]
+fn clearcoat_and_sheen_match_the_specification() {
+    assert_agreement(800..812, random::layered_scene, &[(Feature::NormalMapped, 2000)]);
+}
+
 /// Corners lie on or just beside a lattice that holds every sample, and nothing is rounded before
 /// snapping, so there is no leeway: this pins the snapping, the samples and the fill rule.
 #[test]

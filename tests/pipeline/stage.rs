@@ -1,13 +1,16 @@
 //! Small scenes and assertions that many tests share.
 
+use std::f32::consts::{PI, TAU};
+
 use halfway::glam::{DVec3, Vec2, Vec3, vec3};
 use halfway::scene::{
-    Background, Color, Filter, Gamma, Material, Mesh, MeshData, Object, Projection, Scene, Shading,
-    Texture, TextureMap,
+    Background, Color, Environment, EnvironmentMap, Filter, Gamma, Material, Mesh, MeshData,
+    Object, Projection, Scene, Shading, Texture, TextureMap, ToneMapping,
 };
 use halfway::{Frame, Renderer, SimdLevel};
 
 pub const SAMPLE_COUNTS: [u32; 3] = [1, 4, 8];
+pub const SKY_SIZE: (u32, u32) = (256, 128);
 
 pub fn render(scene: &Scene) -> Frame {
     Renderer::new().render(scene).expect("the scene is valid")
@@ -58,6 +61,45 @@ pub fn blank(width: u32, height: u32, samples: u32) -> Scene {
     scene.image.gamma = Gamma::None;
     scene.shading = Shading::Unlit;
     scene
+}
+
+/// A [`blank`] scene with no light of any kind, whose pixels are linear light.
+pub fn dark(side: u32, shading: Shading) -> Scene {
+    let mut scene = blank(side, side, 1);
+    (scene.shading, scene.ambient, scene.lights) = (shading, Color::ZERO, Some(Vec::new()));
+    scene.image.tone_mapping = Some(ToneMapping::None);
+    scene
+}
+
+/// The direction of the centre of a pixel of a [`sky`], with Y up.
+pub fn sky_direction(column: u32, row: u32) -> Vec3 {
+    let around = Vec2::from_angle(((column as f32 + 0.5) / SKY_SIZE.0 as f32 - 0.5) * TAU);
+    let (across, up) = ((row as f32 + 0.5) / SKY_SIZE.1 as f32 * PI).sin_cos();
+    vec3(around.x * across, up, around.y * across)
+}
+
+/// An environment with this light from each direction.
+pub fn sky(radiance: impl Fn(Vec3) -> Color) -> Environment {
+    let (width, height) = SKY_SIZE;
+    let pixels = (0..width * height).map(|i| radiance(sky_direction(i % width, i / width)));
+    Environment::new(EnvironmentMap::new(width, height, pixels.collect()).expect("it is full"))
+}
+
+/// The colour of a pixel, from 0 to 1.
+pub fn color_of([red, green, blue, _]: [u8; 4]) -> Color {
+    Color::from([red, green, blue].map(f32::from)) / 255.0
+}
+
+/// The colour in the middle of the picture at each SIMD level.
+pub fn middle_at_each_level(scene: &Scene) -> impl Iterator<Item = Color> {
+    let middle = |frame: Frame| frame.pixel(frame.width() / 2, frame.height() / 2);
+    render_at_each_level(scene)
+        .map(move |(_, frame)| color_of(middle(frame).expect("it is inside")))
+}
+
+#[track_caller]
+pub fn assert_color(found: Color, expected: Color, tolerance: f32, case: &str) {
+    assert!(found.abs_diff_eq(expected, tolerance), "{case}: {found} should be {expected}");
 }
 
 /// A [`blank`] scene in which x counts pixels from the left edge, and -y from the top edge.

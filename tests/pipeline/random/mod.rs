@@ -2,6 +2,7 @@
 //! shadow that the renderer has.
 
 mod effects;
+mod pbr;
 
 use std::sync::Arc;
 
@@ -12,8 +13,19 @@ use halfway::scene::{
 };
 
 pub use effects::{bumpy_scene, complete_scene, mixed_scene, shadowed_scene, translucent_scene};
+pub use pbr::{layered_scene, pbr_scene};
 
 use crate::stage::{SAMPLE_COUNTS, ball, blank, look, material, object, soup};
+
+/// A list of its own, so that a new model does not change what a seed picks.
+const CLASSIC_MODELS: &[Shading] = &[
+    Shading::BlinnPhong,
+    Shading::Phong,
+    Shading::Gouraud,
+    Shading::Flat,
+    Shading::Lambert,
+    Shading::Unlit,
+];
 
 /// The SplitMix64 generator, so that a seed names the same scene for ever.
 pub struct Dice(pub u64);
@@ -57,7 +69,7 @@ pub fn scene(seed: u64) -> Scene {
     if dice.chance(0.7) {
         scene.image.background = Background::Color(dice.color(1.2));
     }
-    scene.shading = dice.pick(Shading::ALL);
+    scene.shading = dice.pick(CLASSIC_MODELS);
     scene.ambient = dice.color(0.3);
     scene.lights = Some((0..dice.pick(&[1, 2, 3, 9])).map(|_| light(dice)).collect());
     scene.objects = (0..4).map(|_| placed_object(dice)).collect();
@@ -118,7 +130,7 @@ fn placed_object(dice: &mut Dice) -> Object {
     object.transform =
         DAffine3::from_scale_rotation_translation(scale, dice.rotation(), dice.point(1.0));
     Arc::make_mut(&mut object.parts)[0].transform = DAffine3::from_quat(dice.rotation());
-    object.shading = dice.chance(0.5).then(|| dice.pick(Shading::ALL));
+    object.shading = dice.chance(0.5).then(|| dice.pick(CLASSIC_MODELS));
     object
 }
 

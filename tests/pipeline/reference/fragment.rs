@@ -7,7 +7,7 @@ use super::bounds::Bounds;
 use super::shadow::{Casters, Receiver};
 use super::texture::Sampler;
 use super::triangle::Triangle;
-use super::{Feature, Features, light};
+use super::{Feature, Features, light, pbr};
 
 /// Light that adds less than this to a colour shows too little to count as a test of its shadow.
 const NOTICEABLE: f64 = 0.05;
@@ -84,6 +84,14 @@ fn shade(
     let base = surface.diffuse * texel;
     if surface.shading == Shading::Unlit {
         return Bounds::exactly(base);
+    }
+    if surface.shading == Shading::Pbr {
+        let emitted = material.emissive.as_dvec3() * map(&surface.emissive_map);
+        let LitPoint { receiver, normal, .. } = lit_points(triangle, pixel, features).remove(0);
+        let (position, coat_normal) = (receiver.position, receiver.smooth_normal);
+        let to_eye = surface.camera.to_eye(position);
+        let point = pbr::Point { position, normal, coat_normal, to_eye, base, emitted };
+        return surface.brdf.shade(scene, &point);
     }
     let ambient = material.ambient.map_or(surface.diffuse, |color| color.as_dvec3());
     let tint = if material.tint_specular { base } else { DVec3::ONE };

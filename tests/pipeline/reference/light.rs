@@ -32,7 +32,7 @@ pub fn reflect(
 }
 
 /// The unit vector from `point` to the light, and the colour that arrives along it.
-fn arriving(light: &Light, point: DVec3) -> (DVec3, DVec3) {
+pub fn arriving(light: &Light, point: DVec3) -> (DVec3, DVec3) {
     let (l, distance) = match light.position() {
         Some(position) => (position - point).normalize_and_length(),
         None => (-light.direction().expect("it is directional").normalize(), 0.0),

@@ -6,6 +6,7 @@ mod camera;
 mod features;
 mod fragment;
 mod light;
+mod pbr;
 mod raster;
 mod shadow;
 mod surface;

@@ -4,6 +4,7 @@ use halfway::glam::DVec3;
 use halfway::scene::{Gamma, Material, Object, Part, Scene, Shading, TextureMap};
 
 use super::camera::Camera;
+use super::pbr::Brdf;
 use super::texture::Sampler;
 
 /// What the triangles of one mesh of one object have in common.
@@ -14,6 +15,7 @@ pub struct Surface<'a> {
     pub shading: Shading,
     /// Whether it casts and receives them.
     pub has_shadows: bool,
+    pub brdf: Brdf<'a>,
     pub diffuse: DVec3,
     pub diffuse_map: Option<Sampler<'a>>,
     pub specular_map: Option<Sampler<'a>>,
@@ -40,6 +42,7 @@ impl<'a> Surface<'a> {
             material,
             shading: object.shading.or(material.shading).unwrap_or(scene.shading),
             has_shadows: object.shadows,
+            brdf: Brdf::new(material),
             diffuse: material.diffuse.map_or(default_diffuse, |color| color.as_dvec3()),
             diffuse_map: sampler(&material.diffuse_map, scene.image.gamma),
             specular_map: sampler(&material.specular_map, Gamma::None),
