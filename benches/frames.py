@@ -6,6 +6,7 @@ import os
 import statistics
 import subprocess
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
@@ -21,10 +22,22 @@ X86_LEVELS = {"avx2": "AVX2", "avx512": "AVX-512"}
 MOST_PIXELS_APART = 0.005
 # The two programs filter a shadow's edge differently.
 MOST_PIXELS_APART_WITH_SHADOWS = 0.02
+F3D = """import sys, f3d
+engine = f3d.Engine.create_osmesa()
+engine.options["render.hdri.ambient"] = True
+engine.window.size = 1920, 1080
+engine.scene.add(sys.argv[1])
+engine.window.render_to_image().save(sys.argv[2])"""
 
 
 def run(*command: object, **environment: str) -> str:
     return subprocess.check_output(list(map(str, command)), text=True, env=os.environ | environment)
+
+
+def seconds(*command: object) -> float:
+    start = time.perf_counter()
+    run(*command)
+    return time.perf_counter() - start
 
 
 def llvmpipe(*args: object) -> str:
@@ -111,6 +124,22 @@ class Benchmark:
         floor = (many - few) / 10
         print(f"\nThree lights, one thread: shading {few:.1f} ms, their arithmetic {floor:.1f} ms ({few / floor:.1f}x)")
 
+    def pbr_table(self, levels: list[str]) -> None:
+        print_header("Level", "Blinn-Phong on still, ms", "pbr in the studio, ms", "Ratio")
+        for level in levels:
+            pair = "still", "still-pbr"
+            turns = [[self.bench(scene, level=level)["frame_ms"] for scene in pair] for _ in range(TURNS)]
+            classic, pbr = map(min, zip(*turns))
+            print_row(X86_LEVELS.get(level, level), f"{classic:.1f}", f"{pbr:.1f}", f"{pbr / classic:.2f}x")
+
+    def process_table(self, python: Path, model: Path) -> None:
+        """From a file to a PNG as a whole process, each under its own environment light."""
+        theirs = python, "-c", F3D, model, self.folder / "f3d.png"
+        ours = self.halfway, "render", model, "--size", "1920x1080", "--quiet", "-o", self.folder / "halfway.png"
+        f3d, halfway = map(min, zip(*[(seconds(*theirs), seconds(*ours)) for _ in range(TURNS)]))
+        print_header("Model", "F3D, s", "halfway, s")
+        print_row(model.name, f"{f3d:.2f}", f"{halfway:.3f} ({f3d / halfway:.1f}x)")
+
     def serial_share(self, scene: str) -> float:
         stages: dict[str, float] = self.bench(scene, "--threads", 1)["stage_ms"]
         return stages["prepare"] / sum(stages.values())
@@ -118,11 +147,13 @@ class Benchmark:
 
 def main() -> None:
     groups = scenes.groups()
-    sections = [*groups, "threads", "stages"]
+    sections = [*groups, "threads", "stages", "pbr", "process"]
     known = [*sections, *(scene for group in groups.values() for scene in group)]
     parser = argparse.ArgumentParser(prog="benches/run", usage="%(prog)s [NAME...]", description=__doc__)
     parser.add_argument("--halfway", type=Path, required=True, help=argparse.SUPPRESS)
     parser.add_argument("--folder", type=Path, required=True, help=argparse.SUPPRESS)
+    parser.add_argument("--f3d", type=Path, metavar="PYTHON", help="a Python that has f3d, which `process` needs")
+    parser.add_argument("--model", type=Path, metavar="GLB", help="the model of `process`; by default a brass knot")
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"run only these: {', '.join(known)}")
     args = parser.parse_args()
     wanted = args.names or sections
@@ -145,6 +176,13 @@ def main() -> None:
     if "stages" in wanted:
         benchmark.shading_floor()
         print(f"Largest serial share of a frame: {max(map(benchmark.serial_share, groups['headline'])):.2%}")
+    if "pbr" in wanted:
+        benchmark.pbr_table(levels)
+    if "process" in wanted:
+        if args.f3d:
+            benchmark.process_table(args.f3d, args.model or args.folder / "knot.glb")
+        else:
+            print("\nprocess is left out: name a Python that has f3d with --f3d")
 
 
 if __name__ == "__main__":
