@@ -18,6 +18,9 @@ fn main() -> Result<(), Box<dyn Error>> {
     fs::create_dir_all(&folder)?;
     for (name, text) in [
         ("arch.obj", arch()),
+        ("cushion.obj", cushion()),
+        ("goblet.obj", lathe(&GOBLET, 40, 33)),
+        ("jar.obj", lathe(&JAR, 72, 36)),
         ("knot.obj", knot()),
         ("rainbow.obj", rainbow()),
         ("vase.obj", vase()),
@@ -94,6 +97,76 @@ fn rainbow() -> String {
     cells(SIDES, RINGS + 1).map(vertex).collect::<String>() + &quads(SIDES, RINGS, name)
 }
 
+/// The point `step` of `steps` along a quadratic B-spline.
+fn spline(controls: &[[f64; 2]], step: usize, steps: usize) -> DVec2 {
+    let at = (step * (controls.len() - 2)) as f64 / steps as f64;
+    let span = (at as usize).min(controls.len() - 3);
+    let [a, b, c] = [0, 1, 2].map(|i| DVec2::from(controls[span + i]));
+    let t = at - span as f64;
+    a.midpoint(b).lerp(b, t).lerp(b.lerp(b.midpoint(c), t), t)
+}
+
+/// A surface that closes around Y, with `point(around, ring)` given the unit vector of each side.
+fn round(sides: usize, rings: usize, point: impl Fn(DVec2, usize) -> DVec3) -> String {
+    let vertex = |(side, ring): (usize, usize)| {
+        record("v", &point(DVec2::from_angle(TAU * side as f64 / sides as f64), ring).to_array())
+    };
+    let name = |side: usize, ring: usize| (ring * sides + side % sides + 1).to_string();
+    cells(sides, rings + 1).map(vertex).collect::<String>() + &quads(sides, rings, name)
+}
+
+/// Turns an outline of radii and heights about Y. It is ten times that size, because a mirror shows
+/// the rounding of three decimals.
+fn lathe(outline: &[[f64; 2]], sides: usize, rings: usize) -> String {
+    round(sides, rings, |around, ring| {
+        let at = spline(outline, ring, rings) * 10.0;
+        dvec3(around.y * at.x, at.y, around.x * at.x)
+    })
+}
+
+/// A jar with high shoulders, open at both ends.
+const JAR: [[f64; 2]; 8] = [
+    [0.38, -0.1],
+    [0.38, 0.1],
+    [0.56, 0.55],
+    [0.76, 1.1],
+    [0.68, 1.5],
+    [0.36, 1.64],
+    [0.29, 1.68],
+    [0.3, 1.84],
+];
+
+/// A glass on a stem, from the edge of its foot to its rim.
+const GOBLET: [[f64; 2]; 13] = [
+    [0.27, -0.02],
+    [0.27, 0.02],
+    [0.08, 0.035],
+    [0.025, 0.09],
+    [0.02, 0.22],
+    [0.022, 0.38],
+    [0.06, 0.45],
+    [0.24, 0.52],
+    [0.35, 0.68],
+    [0.35, 0.86],
+    [0.3, 1.04],
+    [0.265, 1.14],
+    [0.255, 1.17],
+];
+
+/// A round, pleated cushion of radius 1 around the origin, drawn in at its middle.
+fn cushion() -> String {
+    const RINGS: usize = 24;
+    const PLEATS: f64 = 14.0;
+    round(112, RINGS, |around, ring| {
+        let up = DVec2::from_angle(PI * (ring as f64 / RINGS as f64 - 0.5));
+        let pleat = (around.to_angle() * PLEATS / 2.0).sin().powi(2).mul_add(0.9, 0.1).sqrt();
+        let dimple = 1.0 - 0.6 * (-(up.x / 0.4).powi(2)).exp();
+        let height = 0.36 * up.y * dimple * (1.0 - 0.2 * up.x * (1.0 - pleat));
+        let radius = up.x * (0.95 + 0.05 * pleat);
+        dvec3(around.y * radius, height, around.x * radius)
+    })
+}
+
 /// A vase about 2 high that stands on the origin. Its texture repeats eight times around.
 fn vase() -> String {
     const SIDES: usize = 40;
@@ -114,14 +187,7 @@ fn vase() -> String {
         [0.12, 1.9],
         [0.08, 1.6],
     ];
-    let outline = |ring: usize| {
-        // A quadratic B-spline.
-        let at = (ring * (OUTLINE.len() - 2)) as f64 / RINGS as f64;
-        let span = (at as usize).min(OUTLINE.len() - 3);
-        let [a, b, c] = [0, 1, 2].map(|i| DVec2::from(OUTLINE[span + i]));
-        let t = at - span as f64;
-        a.midpoint(b).lerp(b, t).lerp(b.lerp(b.midpoint(c), t), t)
-    };
+    let outline = |ring: usize| spline(&OUTLINE, ring, RINGS);
     let vertex = |(side, ring): (usize, usize)| {
         let around = DVec2::from_angle(TAU * side as f64 / SIDES as f64) * outline(ring).x;
         record("v", &[around.y, outline(ring).y, around.x])
