@@ -126,7 +126,10 @@ impl SceneFlags {
         self.shading.unwrap_or_default()
     }
 
-    fn apply(&self, Scene { image, camera, shadows, ground, wireframe, .. }: &mut Scene) {
+    fn apply(
+        &self,
+        Scene { image, camera, environment, shadows, ground, wireframe, .. }: &mut Scene,
+    ) {
         *shadows |= self.shadows;
         *ground |= self.ground;
         *wireframe = wireframe.or(self.wireframe.then(Wireframe::default));
@@ -134,6 +137,7 @@ impl SceneFlags {
         image.samples = self.samples.unwrap_or(image.samples);
         let background = self.background.as_ref().and_then(|text| text.decode(image.gamma));
         image.background = background.unwrap_or(image.background);
+        environment.iter_mut().for_each(|it| it.visible &= background.is_none());
         camera.azimuth = self.azimuth.or(camera.azimuth);
         camera.elevation = self.elevation.or(camera.elevation);
         camera.zoom = self.zoom.unwrap_or(camera.zoom);

@@ -14,6 +14,9 @@ use crate::scene::environment::Patch;
 use crate::scene::{Color, Environment, EnvironmentMap, Light, LightKind, Scene, Shadows, View};
 use crate::simd::Simd16;
 
+/// A scene of more triangles is drawn from fewer patches of the sky.
+const DENSE: u64 = 500_000;
+
 /// Lights and a sky, in the world.
 pub struct Illumination {
     /// Each with its angular radius if it is one of the environment's suns, and else 0.
@@ -89,10 +92,11 @@ impl Illumination {
 
         let environment = self.environment.as_ref();
         let to_world = environment.map_or(DMat3::IDENTITY, |it| scene.environment_to_world(it));
+        let is_dense = scene.triangle_count() > DENSE;
         let patches = match environment {
             _ if !self.has_occlusion => &[],
-            Some(environment) => environment.map.patches(),
-            None => EnvironmentMap::even_patches(),
+            Some(environment) => environment.map.patches(is_dense),
+            None => EnvironmentMap::even_patches(is_dense),
         };
         let skylights = draw_sky_maps(subject, patches, to_world, tiles, of_sky)?;
         let view_to_map =

@@ -121,7 +121,8 @@ fn a_sun_of_one_pixel_lights_a_rough_ball_like_a_directional_light() {
         }
     }
 
-    let under_sun = ball_under(sunny, white(1.0, 0.7));
+    // Not a metal, which under a sun also reflects what bounces between its facets.
+    let under_sun = ball_under(sunny, white(0.0, 0.7));
     let mut light = Light::new(LightKind::Directional { direction: -to_sun.as_dvec3() });
     light.intensity = INTENSITY;
     let mut under_light = under_sun.clone();

@@ -122,7 +122,8 @@ fn b_and_the_numbers_choose_the_model() {
     }
     for (number, &model) in (1..).zip(Shading::ALL) {
         assert_eq!(user.press(&format!("{number}")).frames(), [user.expected(model, 32.0)]);
-        assert_eq!(user.press("9").labels(), format!("{model}, shininess 32"));
+        let place = if model == Shading::Pbr { " in the studio" } else { "" };
+        assert_eq!(user.press("9").labels(), format!("{model}{place}, shininess 32"));
     }
     assert_eq!(user.press("0").labels(), "phong, shininess 32");
 }

@@ -2,8 +2,8 @@
 //!
 //! The scene is drawn from each patch. A patch is wide, so its shadow is the softer the farther it
 //! falls, and neighbouring patches' shadows then merge with no steps between them. For that a map
-//! has levels of ever larger texels, and each level casts the shadow of just the things at the
-//! distance that its texels are the right blur for. That distance is to a thing's underside, so that
+//! has levels of ever larger texels. From the coarsest down, a level casts the shadow of what is far
+//! enough for its blur, and leaves what is nearer to the next. That distance is to a thing's underside, so that
 //! its shadow is sharp and deep where it stands.
 
 use glam::{Affine3A, DAffine3, DMat3, DVec3, IVec2, Vec3};
@@ -169,7 +169,7 @@ impl<'a> Skylight<'a> {
             * camera.world_to_view.inverse();
         let turn = (to_map.matrix3 * (lens.unit / camera.unit)).as_mat3();
         // A texel is the right blur at the distance where the patch's radius spans it.
-        let level_offset = (1.1 * patch.radius).log2() / 2.0;
+        let level_offset = (1.4 * patch.radius).log2() / 2.0;
         Self {
             to_light: turn.row(2),
             color: patch.color,
@@ -197,23 +197,32 @@ impl<'a> Skylight<'a> {
         let per_depth = F32::splat(-1.0) / normal.z.max(0.1);
         let slope = [normal.x * per_depth, normal.y * per_depth];
 
-        let mut blocked = F32::splat(0.0);
+        let (mut blocked, mut undecided) = (F32::splat(0.0), F32::splat(1.0));
         for number in (0..LEVELS).rev() {
-            let Some(share) = self.blocked_in(number, point, slope) else { break };
-            blocked += share;
+            let Some(Vec3x { x: covered, y: above, z: far }) = self.shares(number, point, slope)
+            else {
+                break;
+            };
+            blocked = far.mul_add(undecided, blocked);
+            // What does not block is mostly the point's own surface, whose detail is still to come.
+            let near = (covered - above).mul_add(0.15, above - far);
+            undecided = undecided * near / (near + far + 1e-6);
+            if !undecided.gt(0.01).any() {
+                break;
+            }
         }
         (F32::splat(1.0) - blocked).max(0.0)
     }
 
-    /// The share that one level's things keep out. `None` if it is empty there, as the finer ones
-    /// then are too.
+    /// The [`Self::texel_shares`] of one level around a point. `None` if it is empty there, as the
+    /// finer ones then are too.
     #[inline(always)]
-    fn blocked_in<S: Simd>(
+    fn shares<S: Simd>(
         &self,
         number: usize,
         point: Vec3x<S>,
         slope: [F32<S>; 2],
-    ) -> Option<F32<S>> {
+    ) -> Option<Vec3x<S>> {
         let (Level { start, side, .. }, size) = (LAYOUT[number], RATIO.pow(number as u32) as f32);
         let (middle, last) = ((side - 1) as f32 / 2.0, (side - 1) as f32 - 1e-3);
         let x = point.x.mul_add(1.0 / size, middle).max(0.0).min(last);
@@ -229,29 +238,35 @@ impl<'a> Skylight<'a> {
         // Heights are measured from the receiver's own plane.
         let (across, along) = (slope[0] * size, slope[1] * size);
         let plane = across.neg_mul_add(right, along.neg_mul_add(down, point.z));
-        let (a, b) = (self.blocker(number, a, plane), self.blocker(number, b, plane + across));
-        let c = self.blocker(number, c, plane + along);
-        let d = self.blocker(number, d, plane + along + across);
-        let (upper, lower) = ((b - a).mul_add(right, a), (d - c).mul_add(right, c));
-        Some((lower - upper).mul_add(down, upper))
+        let upper = self
+            .texel_shares(number, a, plane)
+            .mix(self.texel_shares(number, b, plane + across), right);
+        let plane = plane + along;
+        let lower = self
+            .texel_shares(number, c, plane)
+            .mix(self.texel_shares(number, d, plane + across), right);
+        Some(upper.mix(lower, down))
     }
 
-    /// How much a texel blocks: by a tent over the levels, which sums to 1 at every height.
+    /// How much of a texel is covered, how much by something above the plane, and how much by
+    /// something that is also far enough for this level.
     #[inline(always)]
-    fn blocker<S: Simd>(&self, number: usize, texel: I32<S>, plane: F32<S>) -> F32<S> {
+    fn texel_shares<S: Simd>(&self, number: usize, texel: I32<S>, plane: F32<S>) -> Vec3x<S> {
         let height = texel.to_float().mul_add(1.0 / (16 << NEARNESS_BIT) as f32, plane * -1.0);
+        let covered = (texel & COVERAGE).to_float() * (1.0 / COVERAGE as f32);
+        if number == 0 {
+            return height.gt(0.0).keep(covered).into();
+        }
+        let above =
+            covered * height.mul_add(4.0 / RATIO.pow(number as u32) as f32, -0.2).saturate();
         let thickness = (texel & THICKEST << THICKNESS_BIT).to_float();
         let gap = thickness.neg_mul_add(1.0 / (1 << THICKNESS_BIT) as f32, height);
         // An underside far below the plane is that of the receiver itself, under a thin sheet.
         let distance = gap.gt(-8.0).select(gap, height);
         // A float's bits are nearly its logarithm, and a negative one's are far below any level.
-        let to_log4 = 0.5 / (1 << 23) as f32;
-        let level = distance.to_bits().to_float().mul_add(to_log4, self.level_offset - 127.0 / 2.0);
-        let coverage = (texel & COVERAGE).to_float() * (1.0 / COVERAGE as f32);
-        if number == 0 {
-            return height.gt(0.0).keep((F32::splat(1.0) - level).saturate() * coverage);
-        }
-        let tent = F32::splat(1.0) - (level.min((LEVELS - 1) as f32) - number as f32).abs();
-        tent.max(0.0) * coverage
+        let (to_log4, offset) = (0.5 / (1 << 23) as f32, self.level_offset - 127.0 / 2.0);
+        let past_finer =
+            distance.to_bits().to_float().mul_add(to_log4, offset - (number - 1) as f32);
+        Vec3x::new(covered, above, above * past_finer.saturate())
     }
 }

@@ -51,7 +51,7 @@ pub struct EnvironmentMap {
     picture: Equirect,
     parts: OnceLock<Parts>,
     prefiltered: OnceLock<Prefiltered>,
-    patches: OnceLock<Vec<Patch>>,
+    patches: [OnceLock<Vec<Patch>>; 2],
 }
 
 struct Parts {
@@ -93,7 +93,7 @@ impl EnvironmentMap {
             picture,
             parts: OnceLock::new(),
             prefiltered: OnceLock::new(),
-            patches: OnceLock::new(),
+            patches: Default::default(),
         }
     }
 
@@ -127,16 +127,18 @@ impl EnvironmentMap {
     }
 
     /// Without the suns.
-    pub(crate) fn patches(&self) -> &[Patch] {
-        once::<Vec<_>>(&self.patches, || patches::divide(&self.parts().sky))
+    pub(crate) fn patches(&self, are_few: bool) -> &[Patch] {
+        once::<Vec<_>>(&self.patches[usize::from(are_few)], || {
+            patches::divide(&self.parts().sky, are_few)
+        })
     }
 
     /// Those of a sky that is white all over.
-    pub(crate) fn even_patches() -> &'static [Patch] {
-        static PATCHES: LazyLock<Vec<Patch>> = LazyLock::new(|| {
-            patches::divide(&Equirect { width: 1, height: 1, pixels: vec![Color::ONE] })
+    pub(crate) fn even_patches(are_few: bool) -> &'static [Patch] {
+        static WHITE: LazyLock<EnvironmentMap> = LazyLock::new(|| {
+            EnvironmentMap::of(Equirect { width: 1, height: 1, pixels: vec![Color::ONE] })
         });
-        &PATCHES
+        WHITE.patches(are_few)
     }
 
     fn parts(&self) -> &Parts {

@@ -6,7 +6,8 @@ use super::equirect::{Cell, Equirect};
 use crate::scene::color::Color;
 
 /// Each costs a drawing of the scene.
-const COUNT: usize = 64;
+const MANY: usize = 64;
+const FEW: usize = 32;
 const ROUNDS: usize = 10;
 
 /// A part of the sky, as a round and distant light.
@@ -40,11 +41,12 @@ impl Patch {
 }
 
 /// By Lloyd's algorithm, from seeds that are spread by the light.
-pub(super) fn divide(sky: &Equirect) -> Vec<Patch> {
+pub(super) fn divide(sky: &Equirect, into_few: bool) -> Vec<Patch> {
+    let count = if into_few { FEW } else { MANY };
     let sky = sky.resampled(96);
     let cells: Vec<Cell> = sky.cells().collect();
-    let mean =
-        cells.iter().map(|it| it.radiance.element_sum() * it.solid_angle).sum::<f32>() / 12.57;
+    let mean = cells.iter().map(|it| it.radiance.element_sum() * it.solid_angle).sum::<f32>()
+        / (4.0 * std::f32::consts::PI);
     // Dim parts get patches too: they are all the light of what faces away from the bright ones.
     let weight = |cell: &Cell| {
         (cell.radiance.element_sum() / mean).min(40.0) * cell.solid_angle + 0.3 * cell.solid_angle
@@ -53,7 +55,7 @@ pub(super) fn divide(sky: &Equirect) -> Vec<Patch> {
 
     // Each seed goes where the weight times the squared distance to the others is greatest.
     let (mut seeds, mut distances) = (Vec::new(), vec![4.0_f32; cells.len()]);
-    while seeds.len() < COUNT {
+    while seeds.len() < count {
         let need = |&i: &usize| (weights[i] / cells[i].solid_angle).powf(0.7) * distances[i];
         let needs = (0..cells.len()).map(|i| (need(&i), i));
         let seed = cells[needs.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |it| it.1)].direction;
@@ -64,7 +66,7 @@ pub(super) fn divide(sky: &Equirect) -> Vec<Patch> {
     }
     let mut owners = vec![0; cells.len()];
     for _ in 0..ROUNDS {
-        let mut sums = [Vec3::ZERO; COUNT];
+        let mut sums = [Vec3::ZERO; MANY];
         for ((cell, weight), owner) in cells.iter().zip(&weights).zip(&mut owners) {
             let closeness = seeds.iter().map(|seed| seed.dot(cell.direction)).zip(0..);
             *owner = closeness.fold((-2.0, 0), |best, it| if it.0 > best.0 { it } else { best }).1;
@@ -74,5 +76,5 @@ pub(super) fn divide(sky: &Equirect) -> Vec<Patch> {
     }
     let own = |seed| cells.iter().zip(&owners).filter(move |it| *it.1 == seed).map(|it| *it.0);
     let cell_size = std::f32::consts::PI / sky.height as f32;
-    (0..COUNT).filter_map(|seed| Patch::around(own(seed), cell_size)).collect()
+    (0..count).filter_map(|seed| Patch::around(own(seed), cell_size)).collect()
 }

@@ -23,9 +23,9 @@ struct SoftBox {
 
 const BOXES: [SoftBox; 7] = [
     // Key, fill, top, and two rims.
-    SoftBox { azimuth: -15.0, elevation: 40.0, half_size: Vec2::new(0.42, 0.36), radiance: 4.0 },
+    SoftBox { azimuth: -15.0, elevation: 40.0, half_size: Vec2::new(0.42, 0.36), radiance: 3.2 },
     SoftBox { azimuth: 95.0, elevation: 18.0, half_size: Vec2::new(0.3, 0.55), radiance: 1.1 },
-    SoftBox { azimuth: 200.0, elevation: 76.0, half_size: Vec2::new(0.5, 0.4), radiance: 1.7 },
+    SoftBox { azimuth: 200.0, elevation: 76.0, half_size: Vec2::new(0.7, 0.6), radiance: 1.5 },
     SoftBox { azimuth: 168.0, elevation: 24.0, half_size: Vec2::new(0.13, 0.55), radiance: 4.2 },
     SoftBox { azimuth: -105.0, elevation: 24.0, half_size: Vec2::new(0.13, 0.55), radiance: 3.2 },
     // Cards on the floor, which upright faces mirror.
@@ -46,7 +46,7 @@ pub(super) fn picture() -> Equirect {
             let inside = it.half_size - (Vec2::new(x, y) / depth.max(1e-6)).abs();
             it.radiance * smoothstep(-0.04, 0.04, inside.x) * smoothstep(-0.04, 0.04, inside.y)
         });
-        let (floor, walls) = (0.3 + 0.1 * direction.y.abs(), 0.16 + 0.2 * direction.y.abs());
+        let (floor, walls) = (0.3 + 0.1 * direction.y.abs(), 0.2 + 0.25 * direction.y.abs());
         floor + (walls - floor) * smoothstep(-0.12, 0.04, direction.y) + boxes.sum::<f32>()
     };
     let blank =

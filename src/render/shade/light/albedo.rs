@@ -15,13 +15,32 @@ use crate::simd::{Column3, F32, Simd, Slot, Vec3x, vectorized};
 const SIDE: usize = 32;
 
 static TABLE: LazyLock<Vec<Vec4>> = LazyLock::new(|| {
-    let step = |i: usize| i as f32 / (SIDE - 1) as f32;
     let row = |roughness: f32| {
         let (facets, fibres) = (facets(roughness), fibres(roughness));
         (0..SIDE).map(move |x| integrate(step(x).powi(2).max(1e-3), roughness, &facets, &fibres))
     };
     (0..SIDE).map(step).flat_map(row).collect()
 });
+
+/// The same for under an environment, where a sheen takes the albedo of a layer of fibres (Zeltner,
+/// Burley and Chiang, 2022), as it does in Blender. The fit is the one that MaterialX publishes.
+static TABLE_UNDER_SKY: LazyLock<Vec<Vec4>> = LazyLock::new(|| {
+    let with_fibres = |(i, entry): (usize, &Vec4)| {
+        let (n_dot_v, r) = (step(i % SIDE).powi(2), step(i / SIDE).max(0.01));
+        let width = r * (0.020_660_7 + 1.584_91 * r) / (0.037_942_4 + r * (1.322_27 + r));
+        let peak =
+            r * (-0.193_854 + r * (-1.148_85 + r * (1.7932 - 0.959_43 * r * r))) / (0.046_391 + r);
+        let floor = r * (0.000_654_023 + r * (-0.020_781_8 + 0.119_681 * r))
+            / (1.262_64 + r * (r - 1.920_21));
+        let bell = (-0.5 * ((n_dot_v - peak) / width).powi(2)).exp() / (width * (2.0 * PI).sqrt());
+        entry.with_z((bell + floor).clamp(0.0, 1.0))
+    };
+    TABLE.iter().enumerate().map(with_fibres).collect()
+});
+
+fn step(i: usize) -> f32 {
+    i as f32 / (SIDE - 1) as f32
+}
 
 /// The midpoints of a grid on the unit square. The lobes are symmetric, so half the circle will do.
 fn grid() -> impl Iterator<Item = (f32, (f32, f32))> {
@@ -79,11 +98,12 @@ fn integrate(n_dot_v: f32, roughness: f32, facets: &[(Vec3, f32)], fibres: &[(Ve
 /// Finds the [`Albedo`](crate::render::shade::material::Albedo) at each point.
 pub fn look_up<S: Simd>(
     surface: &Surface,
-    material: &BoundMaterial,
-    sample: &MaterialSample,
+    (material, sample): (&BoundMaterial, &MaterialSample),
+    is_under_sky: bool,
     albedo: &mut Column3,
 ) {
-    let (table, last) = (&TABLE[..], (SIDE - 1) as f32);
+    let (table, last) =
+        (if is_under_sky { &TABLE_UNDER_SKY[..] } else { &TABLE[..] }, (SIDE - 1) as f32);
     vectorized!(S, |albedo| for slot in Slot::<S>::up_to(surface.count) {
         let pbr = sample.at(material, slot).pbr();
         let x = facing(surface.normal.get(slot).dot(surface.to_eye.get(slot))).sqrt() * last;

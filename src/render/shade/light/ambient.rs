@@ -16,6 +16,8 @@ pub struct Ambient<'a> {
     /// The even light, or a factor on the environment.
     pub color: Color,
     pub sky: Option<Sky<'a>>,
+    /// The mean of the light from all directions, suns included. Only with occlusion.
+    mean: Color,
     /// None without occlusion.
     skylights: Vec<Skylight<'a>>,
 }
@@ -35,11 +37,13 @@ pub struct AmbientSum {
 pub struct Openness {
     pub diffuse: [Column3; 2],
     specular: [Column; 2],
+    /// The diffuse sums as if the sky were even.
+    even: [Column; 2],
 }
 
 impl<'a> Ambient<'a> {
     pub const NONE: Ambient<'static> =
-        Ambient { color: Color::ZERO, sky: None, skylights: Vec::new() };
+        Ambient { color: Color::ZERO, sky: None, mean: Color::ZERO, skylights: Vec::new() };
 
     pub fn new(
         color: Color,
@@ -47,7 +51,9 @@ impl<'a> Ambient<'a> {
         view_to_map: DMat3,
         skylights: Vec<Skylight<'a>>,
     ) -> Self {
-        Self { color, sky: map.map(|map| Sky::new(map, view_to_map)), skylights }
+        let suns = map.iter().flat_map(|map| map.suns()).map(|sun| sun.color);
+        let mean = skylights.iter().map(|it| it.color).chain(suns).sum::<Color>() * color / 4.0;
+        Self { color, sky: map.map(|map| Sky::new(map, view_to_map)), mean, skylights }
     }
 
     pub fn has_occlusion(&self) -> bool {
@@ -74,7 +80,7 @@ impl<'a> Ambient<'a> {
             sum.aim::<S>(surface, material, sample);
         }
         if is_occluded {
-            let lobes = material.pbr.is_some().then_some((&sum.mirrored[0], &sum.roughness[0]));
+            let lobes = material.pbr.is_some().then_some((&sum.mirrored[0], material, sample));
             self.occlude::<S>(surface, lobes, &mut sum.openness);
         }
         let (light, [all, open]) = (&mut reflection.ambient, &sum.openness.diffuse);
@@ -121,19 +127,30 @@ impl<'a> Ambient<'a> {
             let (at, one) = (sample.at(material, slot), F32::splat(1.0));
             let (pbr, [all, open]) = (at.pbr(), &sum.openness.specular);
             let (base, (f0, f90), albedo) = (pbr.base(at.texel()), pbr.dielectric(), pbr.albedo());
-            let irradiance = reflection.ambient.get(slot) * pbr.occlusion();
+            let mut irradiance = reflection.ambient.get(slot) * pbr.occlusion();
             let openness = if is_occluded {
                 (open[slot] + TINY) / (all[slot] + TINY)
             } else {
                 pbr.occlusion()
             };
-            let brightness = Vec3x::splat(self.color) * openness;
+            let (brightness, mut neighbours) =
+                (Vec3x::splat(self.color) * openness, Color::ZERO.into());
+            if is_occluded {
+                // What blocks the sky is taken to be of the same colour, and as open to the sky as this point.
+                let seen =
+                    (sum.openness.even[1][slot] + TINY) / (sum.openness.even[0][slot] + TINY);
+                let bounces = base * (F32::splat(BOUNCE) * seen)
+                    / (Vec3x::from(one) - base * ((one - seen) * BOUNCE));
+                neighbours = bounces * self.mean;
+                irradiance = neighbours.mul_add(one - seen, irradiance);
+            }
+            let blocked = neighbours * (one - openness);
 
             let metal = base.mul_add(albedo.of_f0, albedo.of_f90) * with_bounces(base, albedo);
             let dielectric =
                 f0.mul_add(albedo.of_f0, f90 * albedo.of_f90) * with_bounces(f0, albedo);
-            let mut mirrored =
-                dielectric.mix(metal, pbr.metallic()) * sum.mirrored[0].get(slot) * brightness;
+            let mut mirrored = dielectric.mix(metal, pbr.metallic())
+                * sum.mirrored[0].get(slot).mul_add(brightness, blocked);
             let mut entering = (one - dielectric.largest()).max(0.0) * (one - pbr.metallic());
 
             if let Some((color, _)) = pbr.sheen() {
@@ -143,12 +160,14 @@ impl<'a> Ambient<'a> {
                     (color * albedo.sheen).mul_add(irradiance, mirrored * below),
                 );
             }
+            reflection.uncoated[slot] = one;
             if let Some(coat) = pbr.clearcoat() {
                 let share =
                     coat.amount * clearcoat_fresnel(coat.normal.dot(surface.to_eye.get(slot)));
+                reflection.uncoated[slot] = one - share;
                 (entering, mirrored) = (
                     entering * (one - share),
-                    mirrored.mix(sum.mirrored[1].get(slot) * brightness, share),
+                    mirrored.mix(sum.mirrored[1].get(slot).mul_add(brightness, blocked), share),
                 );
             }
             reflection.ambient.set(slot, irradiance * (entering * (one - pbr.transmission())));
@@ -157,11 +176,11 @@ impl<'a> Ambient<'a> {
         });
     }
 
-    /// `lobes` are the mirror directions and the roughnesses, if the specular sums are wanted.
+    /// `lobes` are the mirror directions and the material, if that is physically based.
     pub(super) fn occlude<S: Simd>(
         &self,
         surface: &Surface,
-        lobes: Option<(&Column3, &Column)>,
+        lobes: Option<(&Column3, &BoundMaterial, &MaterialSample)>,
         sums: &mut Openness,
     ) {
         *sums = Openness::zeroed();
@@ -179,9 +198,12 @@ impl<'a> Ambient<'a> {
                 for (sum, share) in sums.diffuse.iter_mut().zip([cosine, cosine * open]) {
                     sum.set(slot, Vec3x::splat(color).mul_add(share, sum.get(slot)));
                 }
-                if let Some((directions, roughness)) = lobes {
+                if let Some((directions, material, sample)) = lobes {
+                    let pbr = sample.at(material, slot).pbr();
+                    sums.even[0][slot] += cosine * (radius * radius);
+                    sums.even[1][slot] += cosine * (radius * radius) * open;
                     // The shape of GGX's lobe, and no narrower than the patch.
-                    let width = roughness[slot].powi(4).mul_add(2.0, 0.5 * radius * radius);
+                    let width = pbr.roughness().powi(4).mul_add(2.0, 0.5 * radius * radius);
                     let falloff = F32::splat(1.0) - directions.get(slot).dot(to_light) + width;
                     let weight = cosine * color.element_sum() / falloff.powi(3);
                     sums.specular[0][slot] += weight;
@@ -192,6 +214,8 @@ impl<'a> Ambient<'a> {
     }
 }
 
+/// At 1, a white model in an even sky would show no occlusion at all, as it truly would not.
+const BOUNCE: f32 = 0.85;
 /// Keeps a ratio at 1 where there is no light at all.
 const TINY: f32 = 1e-20;
 

@@ -13,7 +13,7 @@
 use bytemuck::Zeroable;
 
 use crate::render::shade::material::MaterialAt;
-use crate::simd::{Column3, F32, Simd, Slot, Vec3x};
+use crate::simd::{Column, Column3, F32, Simd, Slot, Vec3x};
 
 /// The light that leaves for the eye, before the material's colours apply.
 #[derive(Zeroable)]
@@ -23,6 +23,8 @@ pub struct Reflection {
     /// Only where it varies. An even one is part of the material's colour.
     pub ambient: Column3,
     pub mirrored: Column3,
+    /// The share of its own light that a clear coat lets out.
+    pub uncoated: Column,
     /// The share of what lies behind glass that comes through.
     pub transmitted: Column3,
 }
@@ -34,11 +36,12 @@ pub fn radiance<S: Simd>(at: MaterialAt<S>, light: &Reflection, slot: Slot<S>) -
     let ambient =
         if at.has_varying_ambient() { light.ambient.get(slot) * ambient } else { ambient.into() };
     let scattered = light.diffuse.get(slot).mul_add(diffuse, ambient);
-    let color = at
-        .texel()
-        .mul_add(scattered, light.specular.get(slot).mul_add(at.specular(), at.emissive()));
-    match at.mirror() {
-        Some(factor) => light.mirrored.get(slot).mul_add(F32::splat(factor), color),
-        None => color,
-    }
+    let emitted = match at.mirror() {
+        Some(factor) => light
+            .mirrored
+            .get(slot)
+            .mul_add(F32::splat(factor), at.emissive() * light.uncoated[slot]),
+        None => at.emissive(),
+    };
+    at.texel().mul_add(scattered, light.specular.get(slot).mul_add(at.specular(), emitted))
 }

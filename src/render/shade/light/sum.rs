@@ -78,7 +78,12 @@ impl<S: Simd16> LightSum<S> {
         sample: &mut MaterialSample,
     ) {
         if material.model == Model::Pbr {
-            albedo::look_up::<S::Native>(surface, material, sample, &mut self.reflection.mirrored);
+            albedo::look_up::<S::Native>(
+                surface,
+                (material, sample),
+                lighting.ambient.sky.is_some(),
+                &mut self.reflection.mirrored,
+            );
             sample.pbr.albedo = self.reflection.mirrored;
         }
         if material.has_varying_ambient {
@@ -204,16 +209,13 @@ impl Incident {
                     continue;
                 };
                 let (n, v) = (surface.normal.get(slot), surface.to_eye.get(slot));
-                incident.strength[slot] = n.dot(l).gt(0.0).keep(strength);
+                let angles = B::angles(Directions { n, l, v }, sample.at(material, slot));
+                incident.strength[slot] = B::is_lit(n.dot(l), &angles).keep(strength);
                 incident.n_dot_l[slot] = n.dot(l);
                 if source.shadow.is_some() {
                     incident.l.set(slot, l);
                 }
-                for (column, angle) in incident
-                    .angles
-                    .iter_mut()
-                    .zip(B::angles(Directions { n, l, v }, sample.at(material, slot)))
-                {
+                for (column, angle) in incident.angles.iter_mut().zip(angles) {
                     column[slot] = angle;
                 }
                 is_reached = true;

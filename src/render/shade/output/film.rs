@@ -149,8 +149,7 @@ impl<S: Simd16> Target<'_, '_, S> {
 
     /// Writes the remaining blocks over the background, and leaves the film blank.
     pub(in crate::render::shade) fn resolve(&mut self, sky: Option<SkyAt>) {
-        let (sky, target) =
-            (sky.filter(|_| self.image.background != Background::Transparent), &mut *self);
+        let target = &mut *self;
         if sky.is_some() || target.is_tinted() {
             vectorized!(S, |target| target.write_rest_over(sky));
         } else {

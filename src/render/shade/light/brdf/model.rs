@@ -1,7 +1,7 @@
 //! What a lighting model is.
 
 use crate::render::shade::material::MaterialAt;
-use crate::simd::{F32, Simd, Vec3x};
+use crate::simd::{F32, Mask, Simd, Vec3x};
 
 /// Unit vectors at a point of a surface, in view space.
 #[derive(Clone, Copy)]
@@ -35,6 +35,11 @@ pub trait Brdf<const N: usize> {
     /// What it needs to know of the directions, besides `n · l`.
     fn angles<S: Simd>(directions: Directions<S>, at: MaterialAt<S>) -> [F32<S>; N];
 
-    /// What it gives where `n · l` is not above 0 is left out.
+    /// Elsewhere, what it reflects is left out.
+    #[inline(always)]
+    fn is_lit<S: Simd>(n_dot_l: F32<S>, _angles: &[F32<S>; N]) -> Mask<S> {
+        n_dot_l.gt(0.0)
+    }
+
     fn reflect<S: Simd>(n_dot_l: F32<S>, angles: [F32<S>; N], at: MaterialAt<S>) -> Reflected<S>;
 }

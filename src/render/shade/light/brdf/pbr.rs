@@ -6,7 +6,7 @@
 use super::microfacet::{charlie, ggx, schlick, smith};
 use super::model::{Brdf, Directions, Reflected};
 use crate::render::shade::material::{Albedo, Clearcoat, MaterialAt};
-use crate::simd::{F32, Simd, Vec3x};
+use crate::simd::{F32, Mask, Simd, Vec3x};
 
 pub struct Pbr;
 
@@ -21,6 +21,12 @@ impl Brdf<6> for Pbr {
         [n.dot(v), n.cross(h).length_squared(), v.dot(h), coat_l, coat_v, coat_h]
     }
 
+    /// The coat has a normal of its own.
+    #[inline(always)]
+    fn is_lit<S: Simd>(n_dot_l: F32<S>, [_, _, _, coat_l, ..]: &[F32<S>; 6]) -> Mask<S> {
+        n_dot_l.max(*coat_l).gt(0.0)
+    }
+
     #[inline(always)]
     fn reflect<S: Simd>(n_dot_l: F32<S>, angles: [F32<S>; 6], at: MaterialAt<S>) -> Reflected<S> {
         let [n_dot_v, n_to_h, v_dot_h, coat_l, coat_v, coat_h] = angles;
@@ -29,8 +35,9 @@ impl Brdf<6> for Pbr {
         let (base, (f0, f90), grazing) = (pbr.base(at.texel()), pbr.dielectric(), schlick(v_dot_h));
 
         let (mut metal, dielectric) = (base.mix(one, grazing), f0.mix(f90, grazing));
-        // An environment's sun is as bright as its sky, which has all bounces.
-        if at.light_radius > 0.0 {
+        // An environment's sun is reflected like its sky: with all bounces, and by the sheen's albedo.
+        let is_sun = at.light_radius > 0.0;
+        if is_sun {
             metal = metal * with_bounces(base, pbr.albedo());
         }
         let lobe = specular_lobe(n_to_h, n_dot_l, n_dot_v, pbr.roughness(), at.light_radius);
@@ -42,7 +49,11 @@ impl Brdf<6> for Pbr {
 
         if let Some((color, roughness)) = pbr.sheen() {
             let below = color.largest().neg_mul_add(pbr.albedo().sheen, one);
-            let lobe = charlie(n_to_h, n_dot_l, n_dot_v, roughness) * n_dot_l;
+            let lobe = if is_sun {
+                pbr.albedo().sheen
+            } else {
+                charlie(n_to_h, n_dot_l, n_dot_v, roughness)
+            } * n_dot_l;
             (diffuse, specular) = (diffuse * below, color.mul_add(lobe, specular * below));
         }
         if let Some(Clearcoat { amount, roughness, .. }) = pbr.clearcoat() {
