@@ -196,10 +196,12 @@ impl<'a> Skylight<'a> {
         let point = normal.mul_add(F32::splat(LIFT), point.fused_transform(&self.to_map));
         let per_depth = F32::splat(-1.0) / normal.z.max(0.1);
         let slope = [normal.x * per_depth, normal.y * per_depth];
+        let reach = self.distance_to_blocker(point, slope);
 
         let (mut blocked, mut undecided) = (F32::splat(0.0), F32::splat(1.0));
         for number in (0..LEVELS).rev() {
-            let Some(Vec3x { x: covered, y: above, z: far }) = self.shares(number, point, slope)
+            let Some(Vec3x { x: covered, y: above, z: far }) =
+                self.shares(number, point, slope, reach)
             else {
                 break;
             };
@@ -214,6 +216,20 @@ impl<'a> Skylight<'a> {
         (F32::splat(1.0) - blocked).max(0.0)
     }
 
+    /// How far it is to what lies straight towards the patch, if anything does. A coarse texel has
+    /// one depth for all of a steep face, and would blur away the shadow at that face's foot.
+    #[inline(always)]
+    fn distance_to_blocker<S: Simd>(&self, point: Vec3x<S>, slope: [F32<S>; 2]) -> F32<S> {
+        let (middle, last) = (SIDE as f32 / 2.0, (SIDE - 1) as f32);
+        let (x, y) = ((point.x + middle).max(0.0).min(last), (point.y + middle).max(0.0).min(last));
+        let index = y.floor().mul_add(SIDE as f32, x.floor()).round_to_int();
+        let [texel, ..] = Gather::new(self.texels, index, 0).quads(0);
+        let (right, down) = (x - x.floor() - 0.5, y - y.floor() - 0.5);
+        let plane = slope[0].neg_mul_add(right, slope[1].neg_mul_add(down, point.z));
+        let (height, distance) = height_and_distance(texel.to_bits(), plane);
+        height.gt(LIFT).select(distance, F32::splat(f32::MAX))
+    }
+
     /// The [`Self::texel_shares`] of one level around a point. `None` if it is empty there, as the
     /// finer ones then are too.
     #[inline(always)]
@@ -222,6 +238,7 @@ impl<'a> Skylight<'a> {
         number: usize,
         point: Vec3x<S>,
         slope: [F32<S>; 2],
+        reach: F32<S>,
     ) -> Option<Vec3x<S>> {
         let (Level { start, side, .. }, size) = (LAYOUT[number], RATIO.pow(number as u32) as f32);
         let (middle, last) = ((side - 1) as f32 / 2.0, (side - 1) as f32 - 1e-3);
@@ -239,34 +256,46 @@ impl<'a> Skylight<'a> {
         let (across, along) = (slope[0] * size, slope[1] * size);
         let plane = across.neg_mul_add(right, along.neg_mul_add(down, point.z));
         let upper = self
-            .texel_shares(number, a, plane)
-            .mix(self.texel_shares(number, b, plane + across), right);
+            .texel_shares(number, a, plane, reach)
+            .mix(self.texel_shares(number, b, plane + across, reach), right);
         let plane = plane + along;
         let lower = self
-            .texel_shares(number, c, plane)
-            .mix(self.texel_shares(number, d, plane + across), right);
+            .texel_shares(number, c, plane, reach)
+            .mix(self.texel_shares(number, d, plane + across, reach), right);
         Some(upper.mix(lower, down))
     }
 
     /// How much of a texel is covered, how much by something above the plane, and how much by
-    /// something that is also far enough for this level.
+    /// something that is also far enough for this level. Nothing counts as farther than `reach`.
     #[inline(always)]
-    fn texel_shares<S: Simd>(&self, number: usize, texel: I32<S>, plane: F32<S>) -> Vec3x<S> {
-        let height = texel.to_float().mul_add(1.0 / (16 << NEARNESS_BIT) as f32, plane * -1.0);
+    fn texel_shares<S: Simd>(
+        &self,
+        number: usize,
+        texel: I32<S>,
+        plane: F32<S>,
+        reach: F32<S>,
+    ) -> Vec3x<S> {
+        let (height, distance) = height_and_distance(texel, plane);
         let covered = (texel & COVERAGE).to_float() * (1.0 / COVERAGE as f32);
         if number == 0 {
             return height.gt(0.0).keep(covered).into();
         }
         let above =
             covered * height.mul_add(4.0 / RATIO.pow(number as u32) as f32, -0.2).saturate();
-        let thickness = (texel & THICKEST << THICKNESS_BIT).to_float();
-        let gap = thickness.neg_mul_add(1.0 / (1 << THICKNESS_BIT) as f32, height);
-        // An underside far below the plane is that of the receiver itself, under a thin sheet.
-        let distance = gap.gt(-8.0).select(gap, height);
         // A float's bits are nearly its logarithm, and a negative one's are far below any level.
         let (to_log4, offset) = (0.5 / (1 << 23) as f32, self.level_offset - 127.0 / 2.0);
         let past_finer =
-            distance.to_bits().to_float().mul_add(to_log4, offset - (number - 1) as f32);
+            distance.min(reach).to_bits().to_float().mul_add(to_log4, offset - (number - 1) as f32);
         Vec3x::new(covered, above, above * past_finer.saturate())
     }
+}
+
+/// From a plane up to the top of what a texel holds, and to its underside.
+#[inline(always)]
+fn height_and_distance<S: Simd>(texel: I32<S>, plane: F32<S>) -> (F32<S>, F32<S>) {
+    let height = texel.to_float().mul_add(1.0 / (16 << NEARNESS_BIT) as f32, plane * -1.0);
+    let thickness = (texel & THICKEST << THICKNESS_BIT).to_float();
+    let gap = thickness.neg_mul_add(1.0 / (1 << THICKNESS_BIT) as f32, height);
+    // An underside far below the plane is that of the receiver itself, under a thin sheet.
+    (height, gap.gt(-8.0).select(gap, height))
 }
