@@ -124,13 +124,16 @@ class Benchmark:
         floor = (many - few) / 10
         print(f"\nThree lights, one thread: shading {few:.1f} ms, their arithmetic {floor:.1f} ms ({few / floor:.1f}x)")
 
-    def pbr_table(self, levels: list[str]) -> None:
-        print_header("Level", "Blinn-Phong on still, ms", "pbr in the studio, ms", "Ratio")
+    def models_table(self, levels: list[str]) -> None:
+        """What `still` costs with other shading, as a multiple of the built-in Blinn-Phong."""
+        formula = "--set", "shaders.mine.specular=pow(max(dot(n, h), 0), shininess)", "--shading", "mine"
+        cases = ("still",), ("still", *formula), ("still-pbr",)
+        print_header("Level", "Blinn-Phong, ms", "The same as a formula, ms", "pbr in the studio, ms")
         for level in levels:
-            pair = "still", "still-pbr"
-            turns = [[self.bench(scene, level=level)["frame_ms"] for scene in pair] for _ in range(TURNS)]
-            classic, pbr = map(min, zip(*turns))
-            print_row(X86_LEVELS.get(level, level), f"{classic:.1f}", f"{pbr:.1f}", f"{pbr / classic:.2f}x")
+            turns = [[self.bench(*case, level=level)["frame_ms"] for case in cases] for _ in range(TURNS)]
+            classic, *others = map(min, zip(*turns))
+            cells = (f"{time:.1f} ({time / classic:.2f}x)" for time in others)
+            print_row(X86_LEVELS.get(level, level), f"{classic:.1f}", *cells)
 
     def process_table(self, python: Path, model: Path) -> None:
         """From a file to a PNG as a whole process, each under its own environment light."""
@@ -147,7 +150,7 @@ class Benchmark:
 
 def main() -> None:
     groups = scenes.groups()
-    sections = [*groups, "threads", "stages", "pbr", "process"]
+    sections = [*groups, "threads", "stages", "models", "process"]
     known = [*sections, *(scene for group in groups.values() for scene in group)]
     parser = argparse.ArgumentParser(prog="benches/run", usage="%(prog)s [NAME...]", description=__doc__)
     parser.add_argument("--halfway", type=Path, required=True, help=argparse.SUPPRESS)
@@ -176,8 +179,8 @@ def main() -> None:
     if "stages" in wanted:
         benchmark.shading_floor()
         print(f"Largest serial share of a frame: {max(map(benchmark.serial_share, groups['headline'])):.2%}")
-    if "pbr" in wanted:
-        benchmark.pbr_table(levels)
+    if "models" in wanted:
+        benchmark.models_table(levels)
     if "process" in wanted:
         if args.f3d:
             benchmark.process_table(args.f3d, args.model or args.folder / "knot.glb")

@@ -40,5 +40,7 @@ pub mod scene;
 mod simd;
 
 pub use glam;
-pub use render::{Buffer, Frame, Look, Pass, Passes, RenderError, Renderer, Stats, Term};
+pub use render::{
+    Buffer, Frame, Look, Pass, Passes, Reflected, RenderError, Renderer, Stats, Term,
+};
 pub use simd::SimdLevel;

@@ -103,3 +103,16 @@ pub fn real_path(path: &Path) -> PathBuf {
         real.canonicalize().unwrap_or(real)
     })
 }
+
+/// Standard output, a device or a pipe.
+pub fn is_stream(path: &Path) -> bool {
+    path == Path::new("-") || (path.exists() && !path.is_file() && !path.is_dir())
+}
+
+/// Puts `ending` in the place of `.png`, or after any other name.
+pub fn with_ending(path: &Path, ending: &str) -> PathBuf {
+    let is_png = path.extension().is_some_and(|it| it.eq_ignore_ascii_case("png"));
+    let mut name = if is_png { path.with_extension("") } else { path.to_owned() }.into_os_string();
+    name.push(ending);
+    name.into()
+}

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use halfway::Look;
 use halfway::glam::DVec3;
-use halfway::load::{self, LoadOptions, Loaded, Override};
+use halfway::load::{self, LoadError, LoadOptions, Loaded, Override};
 use halfway::save::Compression;
-use halfway::scene::{Scene, Wireframe};
+use halfway::scene::{InvalidScene, Scene, Wireframe};
 
 use super::console::Failure;
 use super::lighting::LightFlags;
@@ -35,7 +35,7 @@ pub struct SceneFlags {
     /// Coverage samples in a pixel: 1, 4 or 8
     #[arg(long, value_name = "N", value_parser = values::samples)]
     samples: Option<u32>,
-    /// blinn-phong, phong, gouraud, flat, lambert, unlit or pbr; phong:8 also sets every shininess
+    /// blinn-phong, phong, gouraud, flat, lambert, unlit, pbr, one of `halfway shader`, or the scene's own formula; phong:8 also sets every shininess
     #[arg(long, value_name = "MODEL[:SHININESS]", value_parser = LookParser, hide_possible_values = true)]
     shading: Option<Look>,
     /// transparent, '#rrggbb', or linear values: one for grey, or R,G,B
@@ -87,12 +87,33 @@ enum Axis {
 impl SceneFlags {
     /// Loads `input` and applies the flags to it.
     pub fn open(&self, input: &Path) -> Result<Loaded, Failure> {
-        let options = self.load_options()?;
-        let mut loaded = load::open(input, &options).map_err(|it| Failure::Unloaded(it.into()))?;
+        self.open_with(input, &[])
+    }
+
+    /// The same with more settings, which [`Self::reopen`] can then change cheaply.
+    pub fn open_with(&self, input: &Path, settings: &[Override]) -> Result<Loaded, Failure> {
+        let mut options = self.load_options()?;
+        options.overrides.extend_from_slice(settings);
+        options.keep_files = !settings.is_empty();
+        self.settle(input, load::open(input, &options))
+    }
+
+    pub fn reopen(
+        &self,
+        input: &Path,
+        earlier: &Loaded,
+        settings: &[Override],
+    ) -> Result<Loaded, Failure> {
+        self.settle(input, earlier.reopen(settings))
+    }
+
+    fn settle(&self, input: &Path, loaded: Result<Loaded, LoadError>) -> Result<Loaded, Failure> {
+        let mut loaded = loaded.map_err(|it| Failure::Unloaded(it.into()))?;
+        require_known(&self.look(), &loaded.scene)?;
         if let Some(index) = self.camera {
             look_through(index, &mut loaded).map_err(|cause| Failure::about(input, cause))?;
         }
-        self.light.apply(&mut loaded, &options)?;
+        self.light.apply(&mut loaded, &self.load_options()?)?;
         let scene = &mut loaded.scene;
         self.apply(scene);
         if let Some(color) = self.color.as_ref().and_then(|text| text.decode(scene.image.gamma)) {
@@ -147,6 +168,16 @@ impl SceneFlags {
             None => camera.up,
         };
     }
+}
+
+/// Only the scene tells whether a name that `--shading` has is a formula's.
+pub fn require_known(look: &Look, scene: &Scene) -> Result<(), Failure> {
+    look.shading.map_or(Ok(()), |name| {
+        let usage = |invalid: InvalidScene| {
+            Failure::Usage(format!("--shading {name}: the model {}", invalid.reason))
+        };
+        scene.validate_shading(name).map_err(usage)
+    })
 }
 
 /// Takes one of the model's cameras, and its shape of picture.

@@ -10,11 +10,14 @@ mod flags;
 mod info;
 mod init;
 mod lighting;
+mod motion;
 mod new_file;
 mod paint;
 mod render;
 mod report;
 mod schema;
+mod shader;
+mod sweep;
 mod turntable;
 mod values;
 #[cfg(feature = "window")]
@@ -70,6 +73,8 @@ enum Command {
     Bench(bench::Bench),
     /// Write a commented scene file to start from
     Init(init::Init),
+    /// Print a built-in shading formula, to read or to start from
+    Shader(shader::Shader),
     /// Print the JSON Schema of scene files, for completion in an editor
     Schema(schema::Schema),
     /// Print a script that completes commands and flags in a shell
@@ -88,6 +93,7 @@ pub fn run() -> ExitCode {
         Command::Info(info) => info.run(&console),
         Command::Bench(bench) => bench.run(&console),
         Command::Init(init) => init.run(&console),
+        Command::Shader(shader) => shader.run(),
         Command::Schema(schema) => schema.run(),
         Command::Completions(completions) => completions.run(),
     });

@@ -5,7 +5,7 @@ use std::ffi::OsStr;
 use clap::builder::{PossibleValue, TypedValueParser};
 use clap::{Arg, Command};
 use halfway::Look;
-use halfway::scene::{Background, Color, Gamma, ImageSettings, Shading};
+use halfway::scene::{Background, Color, Formula, Gamma, ImageSettings, Shading};
 
 /// `WxH`, or the side of a square.
 pub fn size(text: &str) -> Result<(u32, u32), String> {
@@ -65,16 +65,18 @@ impl TypedValueParser for LookParser {
     }
 
     fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
-        Some(Box::new(Shading::ALL.iter().map(|model| PossibleValue::new(model.name()))))
+        let classics = Formula::CLASSICS.iter().map(|&(name, _)| name);
+        Some(Box::new(
+            Shading::ALL.iter().map(|model| model.name()).chain(classics).map(PossibleValue::new),
+        ))
     }
 }
 
 fn look(text: &str) -> Result<Look, String> {
     let (name, exponent) = text.split_once(':').map_or((text, None), |(a, b)| (a, Some(b)));
-    let Some(&shading) = Shading::ALL.iter().find(|model| model.name().eq_ignore_ascii_case(name))
-    else {
+    let Some(shading) = Shading::named(name) else {
         let names: Vec<_> = Shading::ALL.iter().map(|model| model.name()).collect();
-        return Err(format!("the models are {}", names.join(", ")));
+        return Err(format!("the models are {}, and formulas", names.join(", ")));
     };
     let mut look = Look::default();
     look.shading = Some(shading);

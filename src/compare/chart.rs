@@ -3,11 +3,11 @@
 use halfway::glam::{Vec2, vec2};
 
 use super::canvas::{Anchor, Canvas, INK, PALE_INK, Rect, Rgb, tick_step};
+use super::steady::Steady;
 use super::{Line, Measured, Panel};
-use crate::lettering;
 
 /// Colours that stay apart for colour-blind readers.
-const COLORS: [Rgb; 8] = [
+pub const COLORS: [Rgb; 8] = [
     [213, 94, 0],
     [0, 114, 178],
     [0, 158, 115],
@@ -19,7 +19,7 @@ const COLORS: [Rgb; 8] = [
 ];
 /// The length of a dash, and that of a dash with its gap.
 const DASHES: [(f32, f32); 4] = [(1.0, 1.0), (0.45, 0.8), (0.05, 0.35), (1.1, 1.5)];
-const GRID: Rgb = [0xe2; 3];
+pub const GRID: Rgb = [0xe2; 3];
 
 const SAMPLE_LENGTH: f32 = 2.0;
 const LEGEND_LINE: f32 = 1.4;
@@ -28,14 +28,13 @@ const TOP_LEFT: Vec2 = vec2(2.4, 1.7);
 const BOTTOM_RIGHT: Vec2 = vec2(1.2, 3.0);
 
 /// The pixels across one entry of the legend, which all have the same width.
-pub fn legend_entry_width<'a>(panels: impl Iterator<Item = &'a Panel>, em: f32) -> f32 {
-    let widths = panels.map(|panel| lettering::width(&panel.caption.one_line(), em));
-    widths.fold(0.0, f32::max) + (SAMPLE_LENGTH + 2.0) * em
+pub fn legend_entry_width(steady: &Steady, em: f32) -> f32 {
+    (steady.longest_caption + SAMPLE_LENGTH + 2.0) * em
 }
 
 /// The pixels down a chart that is `width` pixels across, legend included.
-pub fn height(panels: &[Panel], width: f32, em: f32) -> f32 {
-    let columns = legend_columns(legend_entry_width(panels.iter(), em), panels.len(), width);
+pub fn height(panels: &[Panel], steady: &Steady, width: f32, em: f32) -> f32 {
+    let columns = legend_columns(legend_entry_width(steady, em), panels.len(), width);
     (0.38 * width).max(17.0 * em) + panels.len().div_ceil(columns) as f32 * LEGEND_LINE * em
 }
 
@@ -44,10 +43,16 @@ fn legend_columns(entry_width: f32, entries: usize, width: f32) -> usize {
     entries.div_ceil(entries.div_ceil(most))
 }
 
-pub fn draw(canvas: &mut Canvas, area: Rect, em: f32, line: Line, panels: &[Measured]) {
-    let legend_height = draw_legend(canvas, area, em, panels);
-    let levels = panels.iter().flat_map(|panel| panel.profile.iter().flatten());
-    let brightest = levels.fold(1.0f32, |most, &level| most.max(level)).round() as usize;
+pub fn draw(
+    canvas: &mut Canvas,
+    area: Rect,
+    em: f32,
+    line: Line,
+    panels: &[Measured],
+    steady: &Steady,
+) {
+    let legend_height = draw_legend(canvas, area, em, panels, legend_entry_width(steady, em));
+    let brightest = steady.brightest.max(1.0).round() as usize;
     let step = tick_step(brightest, 6);
     let length = panels[0].profile.as_ref().map_or(1, Vec::len);
     let size = area.size() - (TOP_LEFT + BOTTOM_RIGHT) * em - vec2(0.0, legend_height);
@@ -82,8 +87,13 @@ fn draw_curve(canvas: &mut Canvas, points: &[Vec2], em: f32, panel: &Panel, all:
 }
 
 /// Draws the legend at the foot of `area`, and returns its height.
-fn draw_legend(canvas: &mut Canvas, area: Rect, em: f32, panels: &[Measured]) -> f32 {
-    let entry_width = legend_entry_width(panels.iter().map(|it| &it.panel), em);
+fn draw_legend(
+    canvas: &mut Canvas,
+    area: Rect,
+    em: f32,
+    panels: &[Measured],
+    entry_width: f32,
+) -> f32 {
     let columns = legend_columns(entry_width, panels.len(), area.size().x);
     let entry = vec2(entry_width, LEGEND_LINE * em);
     let size = entry * vec2(columns as f32, panels.len().div_ceil(columns) as f32);

@@ -5,7 +5,8 @@ use halfway::scene::ImageSettings;
 
 use super::canvas::Rect;
 use super::plan::{Caption, Plan};
-use super::{CompareError, Request, chart, heat};
+use super::steady::Steady;
+use super::{CompareError, Request, chart, heat, polar};
 use crate::lettering;
 
 pub const MAX_SIDE: i64 = ImageSettings::MAX_SIDE as i64;
@@ -38,6 +39,11 @@ pub struct Layout {
     pub labels: Vec<(String, Vec2)>,
     pub scale: Option<Rect>,
     pub chart: Option<Rect>,
+    /// For each panel, or for none.
+    pub lobes: Vec<Rect>,
+    pub lobes_key: Option<Rect>,
+    /// The last line, with its middle and its size.
+    pub title: Option<(String, Vec2, f32)>,
 }
 
 /// The place of one picture, with the captions that share the room above it.
@@ -57,23 +63,37 @@ impl Layout {
         plan: &Plan,
         request: &Request,
         image: &ImageSettings,
+        title: Option<&str>,
+        steady: &mut Steady,
     ) -> Result<Self, CompareError> {
         let rows = rows_of_cells(plan, request);
         let columns = rows.iter().map(Vec::len).max().unwrap_or(1) as i64;
         let picture =
             Rect { width: image.width.into(), height: image.height.into(), ..Rect::default() };
 
-        let needed = rows.iter().flatten().map(|cell| cell.text_width(2)).fold(0.0, f32::max);
+        for (width, lines) in steady.caption_widths.iter_mut().zip(1..) {
+            *width =
+                rows.iter().flatten().map(|cell| cell.text_width(lines)).fold(*width, f32::max);
+        }
+        let widths =
+            plan.panels.iter().map(|panel| lettering::width(&panel.caption.one_line(), 1.0));
+        steady.longest_caption = widths.fold(steady.longest_caption, f32::max);
+        steady.title_width =
+            steady.title_width.max(lettering::width(title.unwrap_or_default(), 1.0));
+
+        let for_lobes =
+            if request.lobes { polar::NARROWEST * rows[0][0].captions.len() as f32 } else { 0.0 };
+        let needed = steady.caption_widths[1].max(for_lobes);
         let wanted = (columns * picture.width) as f32 / TEXT_SIZES_ACROSS;
         let em = wanted.min(picture.size().x / needed).floor().max(SMALLEST_TEXT);
         let gap = (GAP * em) as i64;
         let cell_width = picture.width.max((needed * em).ceil() as i64);
         let mut inner = columns * (cell_width + gap) - gap;
-        if request.diff || request.plot.is_some() {
+        if request.diff || request.lobes || request.plot.is_some() {
             inner = inner.max((NARROWEST_FIGURE * em) as i64);
         }
         if request.plot.is_some() {
-            inner = inner.max(chart::legend_entry_width(plan.panels.iter(), em).ceil() as i64);
+            inner = inner.max(chart::legend_entry_width(steady, em).ceil() as i64);
         }
 
         let mut layout = Self {
@@ -85,11 +105,24 @@ impl Layout {
             ..Self::default()
         };
         for row in &rows {
-            layout.add_row(row, picture, cell_width);
+            let own_width = row.iter().map(|cell| cell.text_width(1)).fold(0.0, f32::max);
+            let width = if title.is_some() { steady.caption_widths[0] } else { own_width };
+            let line_count = if width * em <= cell_width as f32 { 1 } else { 2 };
+            layout.add_row(row, (picture, cell_width), line_count, request.lobes);
         }
+        layout.lobes_key = request.lobes.then(|| layout.add_band(polar::KEY_HEIGHT * em));
         layout.scale = request.diff.then(|| layout.add_band(heat::SCALE_HEIGHT * em));
-        layout.chart =
-            request.plot.map(|_| layout.add_band(chart::height(&plan.panels, inner as f32, em)));
+        layout.chart = request
+            .plot
+            .map(|_| layout.add_band(chart::height(&plan.panels, steady, inner as f32, em)));
+        layout.title = title.map(|text| {
+            let band = layout.add_band(LINE_HEIGHT * em);
+            (
+                text.to_owned(),
+                band.corner() + band.size() / 2.0,
+                em.min(inner as f32 / steady.title_width),
+            )
+        });
 
         let Self { width, height, .. } = layout;
         if width.max(height) > MAX_SIDE || width * height > MAX_PIXELS {
@@ -110,14 +143,21 @@ impl Layout {
         band
     }
 
-    /// Adds a centred row of pictures under their captions.
-    fn add_row(&mut self, row: &[Cell], picture: Rect, cell_width: i64) {
+    /// Adds a centred row of pictures under their captions, and over their lobes.
+    fn add_row(
+        &mut self,
+        row: &[Cell],
+        (picture, cell_width): (Rect, i64),
+        line_count: usize,
+        has_lobes: bool,
+    ) {
         let (em, pitch) = (self.em, cell_width + self.gap());
-        let fits = row.iter().all(|cell| cell.text_width(1) * em <= cell_width as f32);
-        let line_count = if fits { 1 } else { 2 };
         let caption_height = ((line_count as f32 * LINE_HEIGHT + MARK) * em).ceil();
         let band = self.add_band(caption_height + picture.size().y);
         let first = band.x + (band.width + self.gap() - row.len() as i64 * pitch) / 2;
+        let has_lobes = has_lobes && !matches!(row[0].content, Content::HeatMapOf(_));
+        let lobe_width = cell_width / row[0].captions.len() as i64;
+        let lobes = has_lobes.then(|| self.add_band(polar::height(lobe_width as f32, em)));
 
         for (cell, left) in row.iter().zip((0..).map(|column| first + column * pitch)) {
             let room = vec2(cell_width as f32 / cell.captions.len() as f32, LINE_HEIGHT * em);
@@ -129,6 +169,10 @@ impl Layout {
             }
             let (x, y) = (left + (cell_width - picture.width) / 2, band.y + caption_height as i64);
             let rect = Rect { x, y, ..picture };
+            if let (Some(band), Content::Panel | Content::Halves) = (lobes, &cell.content) {
+                let places = (0..cell.captions.len() as i64).map(|i| left + i * lobe_width);
+                self.lobes.extend(places.map(|x| Rect { x, width: lobe_width, ..band }));
+            }
             let half = rect.width / 2;
             match cell.content {
                 Content::Panel => self.panels.push(rect),

@@ -1,4 +1,4 @@
-//! The factor on Phong's exponent that makes Blinn-Phong look most like Phong.
+//! The factor on the shininess that makes one model look most like another.
 
 use halfway::scene::{Scene, Shading};
 use halfway::{Frame, Look, Renderer};
@@ -6,39 +6,46 @@ use halfway::{Frame, Look, Renderer};
 use super::CompareError;
 use super::metrics::squared_error;
 
-/// The search covers the factors from 2^-2 to 2^10, and works on their logarithms.
-const MIDDLE_OCTAVE: f32 = 4.0;
-const FIRST_STEP: f32 = 2.0;
+/// The search works on logarithms: these are its middle and its first step. From Phong to
+/// Blinn-Phong it covers the factors from 2^-2 to 2^10, and else those from 2^-9 to 2^9.
+const PHONG_TO_BLINN: (f32, f32) = (4.0, 2.0);
+const ANY_PAIR: (f32, f32) = (0.0, 3.0);
 /// A round tries this many steps to each side. The next round's tries span one of these steps.
 const REACH: i8 = 3;
-/// The last step is 0.14% of the factor.
+/// The last step is at most 0.2% of the factor.
 const ROUNDS: usize = 6;
 
 #[derive(Clone, Copy)]
 pub struct Match {
-    /// Rounded to two decimals.
+    /// Rounded to two decimals, or below a quarter to three digits.
     pub factor: f32,
     /// The error was still falling where the search ends.
     pub is_at_limit: bool,
 }
 
 /// Finds the least squared error by trying a few factors, and then finer ones around the best.
-pub fn search(renderer: &mut Renderer, scene: &Scene, phong: Look) -> Result<Match, CompareError> {
+pub fn search(
+    renderer: &mut Renderer,
+    scene: &Scene,
+    [first, second]: [Look; 2],
+) -> Result<Match, CompareError> {
     let mut target = Frame::default();
-    renderer.render_into(scene, &phong, &mut target)?;
-    let blinn_phong = |octave: f32| {
-        let mut look = phong;
-        (look.shading, look.shininess_factor) = (Some(Shading::BlinnPhong), octave.exp2());
+    renderer.render_into(scene, &first, &mut target)?;
+    let scaled = |octave: f32| {
+        let mut look = second;
+        look.shininess_factor = octave.exp2();
         look
     };
 
-    let span = FIRST_STEP * f32::from(REACH);
-    let (lowest, highest) = (MIDDLE_OCTAVE - span, MIDDLE_OCTAVE + span);
-    let (mut best, mut step) = (MIDDLE_OCTAVE, FIRST_STEP);
+    let (mut best, mut step) = match first.shading.zip(second.shading) {
+        Some((Shading::Phong, Shading::BlinnPhong)) => PHONG_TO_BLINN,
+        _ => ANY_PAIR,
+    };
+    let (lowest, highest) = (best - step * f32::from(REACH), best + step * f32::from(REACH));
     let mut frames = Vec::new();
     for round in 0..ROUNDS {
         let octave = |offset: i8| (best + step * f32::from(offset)).clamp(lowest, highest);
-        let looks: Vec<_> = (-REACH..=REACH).map(octave).map(blinn_phong).collect();
+        let looks: Vec<_> = (-REACH..=REACH).map(octave).map(scaled).collect();
         renderer.render_looks(scene, &looks, &mut frames)?;
         if round == 0 && frames.iter().all(|frame| *frame == frames[0]) {
             return Err(CompareError::NoHighlight);
@@ -49,6 +56,7 @@ pub fn search(renderer: &mut Renderer, scene: &Scene, phong: Look) -> Result<Mat
         best = least.map_or(best, |(_, offset)| octave(offset));
         step /= f32::from(REACH + 1);
     }
-    let factor = (best.exp2() * 100.0).round() / 100.0;
+    let unit = if best < -2.0 { 10f32.powf(2.0 - best.exp2().log10().floor()) } else { 100.0 };
+    let factor = (best.exp2() * unit).round() / unit;
     Ok(Match { factor, is_at_limit: best == lowest || best == highest })
 }

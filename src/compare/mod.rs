@@ -7,11 +7,14 @@ mod canvas;
 mod chart;
 mod heat;
 mod layout;
+mod lobes;
 mod matching;
 mod metrics;
 mod plan;
+mod polar;
 mod profile;
 mod sheet;
+mod steady;
 
 use std::time::Duration;
 
@@ -19,10 +22,12 @@ use halfway::scene::Scene;
 use halfway::{Frame, RenderError, Renderer};
 
 pub use canvas::Rect;
+pub use lobes::{INCIDENCES, Lobes};
 pub use matching::Match;
 pub use metrics::Difference;
 pub use plan::{Columns, Panel, Request, term_name};
 pub use profile::{Axis, Line};
+pub use steady::Steady;
 
 use layout::Layout;
 use plan::Plan;
@@ -59,6 +64,7 @@ pub struct Measured {
     pub shading_time: Duration,
     /// The brightness along the plotted line.
     pub profile: Option<Vec<f32>>,
+    pub lobes: Option<Lobes>,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -76,19 +82,36 @@ pub enum CompareError {
     NoHighlight,
 }
 
+/// Makes `steady` suit this frame of an animation too, drawing it only if that is needed to tell.
+pub fn survey(
+    renderer: &mut Renderer,
+    scene: &Scene,
+    request: &Request,
+    title: &str,
+    steady: &mut Steady,
+) -> Result<(), CompareError> {
+    if request.diff || request.matched || request.plot.is_some() {
+        return compare(renderer, scene, request, Some(title), steady).map(drop);
+    }
+    Layout::new(&Plan::new(request, scene, None), request, &scene.image, Some(title), steady)
+        .map(drop)
+}
+
 /// Draws the sheet. Afterwards the renderer's statistics are those of the panels.
 pub fn compare(
     renderer: &mut Renderer,
     scene: &Scene,
     request: &Request,
+    title: Option<&str>,
+    steady: &mut Steady,
 ) -> Result<Comparison, CompareError> {
-    let arrange = |factor| {
+    let mut arrange = |factor| {
         let plan = Plan::new(request, scene, factor);
-        Layout::new(&plan, request, &scene.image).map(|layout| (plan, layout))
+        Layout::new(&plan, request, &scene.image, title, steady).map(|layout| (plan, layout))
     };
     let (mut plan, mut layout) = arrange(None)?;
-    let first = request.models[0];
-    let matched = request.matched.then(|| matching::search(renderer, scene, first)).transpose()?;
+    let pair = request.models.first_chunk().filter(|_| request.matched);
+    let matched = pair.map(|&pair| matching::search(renderer, scene, pair)).transpose()?;
     if let Some(Match { factor, .. }) = matched {
         (plan, layout) = arrange(Some(factor))?;
     }
@@ -100,18 +123,32 @@ pub fn compare(
     let mut frames = Vec::new();
     renderer.render_looks(scene, &looks, &mut frames)?;
     let (frames, highlight) = frames.split_at(plan.panels.len());
-    let line = request.plot.map(|axis| Line::through_highlight(highlight, frames, axis));
+    let line = request.plot.map(|axis| {
+        *steady.line.get_or_insert_with(|| Line::through_highlight(highlight, frames, axis))
+    });
 
     let times = renderer.stats().shade_by_look();
-    let panels = plan.panels.into_iter().enumerate().map(|(i, panel)| Measured {
-        rect: layout.panels[i],
-        heat_map: layout.heat_maps[i],
-        difference: panel.reference.map(|other| Difference::between(&frames[i], &frames[other])),
-        shading_time: times.get(i).copied().unwrap_or_default(),
-        profile: line.map(|line| line.brightness(&frames[i])),
-        panel,
+    let panels = plan.panels.into_iter().enumerate().map(|(i, panel)| {
+        Ok(Measured {
+            rect: layout.panels[i],
+            heat_map: layout.heat_maps[i],
+            difference: panel
+                .reference
+                .map(|other| Difference::between(&frames[i], &frames[other])),
+            shading_time: times.get(i).copied().unwrap_or_default(),
+            profile: line.map(|line| line.brightness(&frames[i])),
+            lobes: request
+                .lobes
+                .then(|| Lobes::measure(renderer, scene, &panel.look))
+                .transpose()?,
+            panel,
+        })
     });
-    let panels: Vec<_> = panels.collect();
-    let sheet = sheet::draw(&layout, &panels, frames, line)?;
+    let panels: Vec<_> = panels.collect::<Result<_, RenderError>>()?;
+    let differences = panels.iter().filter_map(|panel| panel.difference).map(|it| it.largest);
+    steady.largest_difference = differences.fold(steady.largest_difference, u8::max);
+    let levels = panels.iter().flat_map(|panel| panel.profile.iter().flatten().copied());
+    steady.brightest = levels.fold(steady.brightest, f32::max);
+    let sheet = sheet::draw(&layout, &panels, frames, steady)?;
     Ok(Comparison { sheet, panels, matched, plot: line.zip(layout.chart) })
 }

@@ -1,6 +1,6 @@
 //! Which panels a sheet has, and what they are called.
 
-use halfway::scene::{Scene, Shading};
+use halfway::scene::{Material, Scene, Shading};
 use halfway::{Look, Term};
 
 use super::Axis;
@@ -15,12 +15,13 @@ pub struct Request {
     /// At least one.
     pub models: Vec<Look>,
     pub columns: Columns,
-    /// Fits the shininess of the second model, Blinn-Phong, to the first, Phong.
+    /// Fits the shininess of the second model, and with it the roughness, to the first.
     pub matched: bool,
     /// Shows two panels as the halves of one picture.
     pub split: bool,
     pub diff: bool,
     pub plot: Option<Axis>,
+    pub lobes: bool,
 }
 
 /// What changes along a row. Unless that is the model, each model has a row.
@@ -40,6 +41,8 @@ pub struct Panel {
     pub look: Look,
     /// The exponent that is drawn, if all materials have the same.
     pub shininess: Option<f32>,
+    /// The same for the roughness, if the model has one.
+    pub roughness: Option<f32>,
     pub caption: Caption,
     /// The panel that this one is measured against: the first, or in a grid the first of its column.
     pub reference: Option<usize>,
@@ -52,6 +55,14 @@ pub struct Panel {
 pub struct Caption {
     pub name: String,
     pub detail: String,
+}
+
+/// The number that a caption gives.
+enum Gloss {
+    /// Unless the materials differ in it.
+    Shininess(Option<f32>),
+    Roughness(f32),
+    None,
 }
 
 impl Request {
@@ -107,11 +118,26 @@ impl Plan {
             }
             let shininess =
                 look.shininess.or(shared_shininess).map(|value| value * look.shininess_factor);
+            let formula = look.shading.and_then(|model| scene.formula(model));
+            let is_rough =
+                formula.map_or(look.shading == Some(Shading::Pbr), |it| it.uses_roughness());
+            let roughness =
+                shared(materials(scene).map(|it| look.roughness_of(it))).filter(|_| is_rough);
+            let gloss = match (formula, roughness) {
+                (Some(formula), _) if formula.uses_shininess() => Gloss::Shininess(shininess),
+                (Some(_), Some(roughness)) => Gloss::Roughness(roughness),
+                (None, Some(roughness)) if look.shininess_factor != 1.0 => {
+                    Gloss::Roughness(roughness)
+                }
+                (Some(_), None) if !is_rough => Gloss::None,
+                _ => Gloss::Shininess(shininess),
+            };
             let reference = if is_grid { column } else { 0 };
             Panel {
                 look,
                 shininess,
-                caption: Caption::new(&look, shininess, &request.columns, is_lit_differently),
+                roughness,
+                caption: Caption::new(&look, gloss, &request.columns, is_lit_differently),
                 reference: (reference != index).then_some(reference),
                 place: (index / period, index % period),
             }
@@ -124,25 +150,39 @@ impl Plan {
 
 /// The shininess of the materials that have a highlight, if they agree on it.
 fn shared_shininess(scene: &Scene) -> Option<f32> {
-    let objects = scene.objects.iter();
-    let materials = objects.flat_map(|it| it.parts.iter().map(|part| it.material_of(part)));
-    let mut values = materials.filter(|it| it.specular.max_element() > 0.0).map(|it| it.shininess);
+    shared(materials(scene).filter(|it| it.specular.max_element() > 0.0).map(|it| it.shininess))
+}
+
+fn shared(mut values: impl Iterator<Item = f32>) -> Option<f32> {
     values.next().filter(|&first| values.all(|value| value == first))
 }
 
+pub fn materials(scene: &Scene) -> impl Iterator<Item = &Material> {
+    scene.objects.iter().flat_map(|it| it.parts.iter().map(|part| it.material_of(part)))
+}
+
 impl Caption {
-    fn new(look: &Look, shininess: Option<f32>, columns: &Columns, names_light: bool) -> Self {
+    fn new(look: &Look, gloss: Gloss, columns: &Columns, names_light: bool) -> Self {
         let model = look.shading.unwrap_or_default();
         let shines = !matches!(model, Shading::Lambert | Shading::Unlit)
             && look.term.is_none_or(|term| term == Term::Specular);
         let (is_pbr, factor) = (model == Shading::Pbr, look.shininess_factor);
         let term = matches!(columns, Columns::Terms).then(|| term_name(look.term).to_owned());
         let was_chosen = look.shininess.is_some() || factor != 1.0;
-        let exponent = match shininess {
+        let exponent = match gloss {
+            Gloss::None => None,
+            Gloss::Roughness(value) if term.is_none() || was_chosen => {
+                Some(format!("roughness {value:.3}"))
+            }
+            Gloss::Roughness(_) => None,
             _ if !shines || ((term.is_some() || is_pbr) && !was_chosen) => None,
-            Some(value) if factor == 1.0 => Some(format!("shininess {value}")),
-            Some(value) => Some(format!("shininess {} × {factor}", short(value / factor))),
-            None => (factor != 1.0).then(|| format!("shininess × {factor}")),
+            Gloss::Shininess(Some(value)) if factor == 1.0 => {
+                Some(format!("shininess {}", short(value)))
+            }
+            Gloss::Shininess(Some(value)) => {
+                Some(format!("shininess {} × {factor}", short(value / factor)))
+            }
+            Gloss::Shininess(None) => (factor != 1.0).then(|| format!("shininess × {factor}")),
         };
         let light = (is_pbr && names_light).then(|| "studio light".to_owned());
         let details: Vec<_> = term.into_iter().chain(exponent).chain(light).collect();

@@ -7,19 +7,25 @@ use super::canvas::{Anchor, Canvas, INK, Rect};
 use super::heat::Scale;
 use super::layout::{Layout, MARK};
 use super::metrics::{distance, pixels};
-use super::{Line, Measured, chart};
+use super::steady::Steady;
+use super::{Line, Measured, chart, polar};
 
 pub fn draw(
     layout: &Layout,
     panels: &[Measured],
     frames: &[Frame],
-    line: Option<Line>,
+    steady: &Steady,
 ) -> Result<Frame, RenderError> {
     let mut canvas = Canvas::white(layout.width as u32, layout.height as u32)?;
-    let em = layout.em;
-    let differences = panels.iter().filter_map(|panel| panel.difference);
-    let scale = Scale::up_to(differences.map(|it| it.largest).max().unwrap_or(0));
+    let (em, line, scale) = (layout.em, steady.line, Scale::up_to(steady.largest_difference));
 
+    if let Some((text, middle, size)) = &layout.title {
+        canvas.text(text, *size, Anchor::Middle, *middle, INK);
+    }
+    for (area, lobes) in layout.lobes.iter().zip(panels.iter().flat_map(|it| &it.lobes)) {
+        polar::draw(&mut canvas, *area, em, lobes);
+    }
+    layout.lobes_key.into_iter().for_each(|area| polar::draw_key(&mut canvas, area, em));
     for (text, middle) in &layout.labels {
         canvas.text(text, em, Anchor::Middle, *middle, INK);
     }
@@ -27,7 +33,7 @@ pub fn draw(
         scale.draw(&mut canvas, area, em);
     }
     if let Some((area, line)) = layout.chart.zip(line) {
-        chart::draw(&mut canvas, area, em, line, panels);
+        chart::draw(&mut canvas, area, em, line, panels, steady);
     }
 
     let (width, height) = (frames[0].width(), frames[0].height());

@@ -1,9 +1,11 @@
 //! Radiance and OpenEXR files as environment maps.
 
+use std::collections::HashMap;
 use std::fmt::Display;
 use std::io::Cursor;
 use std::panic;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use exr::meta::MetaData;
 use exr::prelude::{ReadChannels, ReadLayers};
@@ -21,7 +23,7 @@ const MAX_PIXELS: usize = (EnvironmentMap::MAX_SIDE as usize).pow(2) / 2;
 const RADIANCE_SIGNATURES: [&[u8]; 2] = [b"#?RADIANCE", b"#?RGBE"];
 const EXR_SIGNATURE: &[u8] = b"\x76\x2f\x31\x01";
 
-pub(super) fn load(files: &Files, path: &Path) -> Result<EnvironmentMap, LoadError> {
+fn load(files: &Files, path: &Path) -> Result<EnvironmentMap, LoadError> {
     let opened = files.open(path, MAX_BYTES)?;
     let decode = if RADIANCE_SIGNATURES.iter().any(|start| opened.start.starts_with(start)) {
         radiance
@@ -111,4 +113,21 @@ fn open_exr(bytes: &[u8], path: &Path) -> Result<Picture, LoadError> {
     );
     let image = reader.first_valid_layer().all_attributes().from_buffered(Cursor::new(bytes));
     image.map_err(failed)?.layer_data.channel_data.pixels
+}
+
+/// The maps that have been read.
+#[derive(Default)]
+pub(super) struct Skies(Mutex<HashMap<PathBuf, Arc<EnvironmentMap>>>);
+
+impl Skies {
+    pub fn get(&self, files: &Files, path: &Path) -> Result<Arc<EnvironmentMap>, LoadError> {
+        // Not held while loading: a thread that waits for rayon may start a job that comes here.
+        let known = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(map) = known().get(path) {
+            return Ok(Arc::clone(map));
+        }
+        let map = Arc::new(load(files, path)?);
+        known().insert(path.to_owned(), Arc::clone(&map));
+        Ok(map)
+    }
 }

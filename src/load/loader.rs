@@ -1,23 +1,29 @@
 //! The state of one load: files already read, and what there is to say about them.
 
 use std::collections::{HashMap, HashSet};
+use std::fmt;
 use std::hash::Hash;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::environment_map::Skies;
 use super::files::Files;
 use super::textures::Textures;
-use super::{LoadError, LoadErrorKind, LoadOptions, Model, Warning, environment_map, locate};
-use crate::scene::{EnvironmentMap, Texture};
+use super::{LoadError, LoadErrorKind, LoadOptions, Model, Warning, locate};
+use crate::scene::{EnvironmentMap, Part, Shape, Texture};
 
 /// Loads each model and texture once, however often and by whatever path it is named.
+#[derive(Clone)]
 pub(crate) struct Loader {
     pub options: LoadOptions,
     pub(super) files: Arc<Files>,
     pub(super) textures: Arc<Textures>,
     pub(super) models: HashMap<ModelIdentity, Outcome>,
+    pub(super) skies: Arc<Skies>,
+    /// By their segments.
+    pub(super) shapes: HashMap<(Shape, u32), Arc<[Part]>>,
     pub(super) warnings: Vec<Warning>,
 }
 
@@ -25,6 +31,7 @@ pub(crate) struct Loader {
 pub(super) type ModelIdentity = (PathBuf, Option<u32>);
 
 /// What came of reading a model.
+#[derive(Clone)]
 pub(super) struct Outcome {
     pub model: Result<Arc<Model>, LoadError>,
     /// Held back until the model is asked for, so that their order does not depend on the threads.
@@ -42,7 +49,8 @@ impl Loader {
         files: Arc<Files>,
         textures: Arc<Textures>,
     ) -> Self {
-        Self { options, files, textures, models: HashMap::new(), warnings: Vec::new() }
+        let (models, skies, shapes, warnings) = Default::default();
+        Self { options, files, textures, models, skies, shapes, warnings }
     }
 
     pub fn texture(&self, path: &Path) -> Result<Arc<Texture>, LoadError> {
@@ -50,7 +58,7 @@ impl Loader {
     }
 
     pub fn environment(&self, path: &Path) -> Result<Arc<EnvironmentMap>, LoadError> {
-        environment_map::load(&self.files, path).map(Arc::new)
+        self.skies.get(&self.files, path)
     }
 
     /// Decodes images side by side, so that [`Self::texture`] has them ready.
@@ -84,8 +92,14 @@ impl Loader {
     }
 
     /// The warnings, and every file that was read or looked for in vain.
-    pub fn finish(self) -> (Vec<Warning>, Vec<PathBuf>) {
-        (self.warnings, self.files.wanted())
+    pub fn finish(&mut self) -> (Vec<Warning>, Vec<PathBuf>) {
+        (std::mem::take(&mut self.warnings), self.files.wanted())
+    }
+}
+
+impl fmt::Debug for Loader {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("Loader").finish_non_exhaustive()
     }
 }
 

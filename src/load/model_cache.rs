@@ -53,7 +53,8 @@ impl Loader {
     /// Reads models, each with its crease angle, and images side by side. Any fault is reported
     /// when the file is asked for.
     pub fn preload(&mut self, models: &[(PathBuf, Option<f32>)], images: &[PathBuf]) {
-        let distinct = first_of_each(models, |(path, angle)| self.identify_model(path, *angle));
+        let mut distinct = first_of_each(models, |(path, angle)| self.identify_model(path, *angle));
+        distinct.retain(|(identity, _)| !self.models.contains_key(identity));
         let jobs = distinct.into_par_iter().with_max_len(1);
         let read = jobs.map(|(identity, (path, angle))| (identity, self.read_model(path, *angle)));
         let (outcomes, ()) = rayon::join(

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use glam::DAffine3;
 
 use super::{
-    LoadError, LoadOptions, Loader, ModelCamera, Warning, mipmaps, model_lights, recognise,
-    scene_file,
+    LoadError, LoadOptions, Loader, ModelCamera, Override, Warning, mipmaps, model_lights,
+    recognise, scene_file,
 };
 use crate::scene::{EnvironmentMap, Object, Scene, Texture};
 
@@ -25,6 +25,20 @@ pub struct Loaded {
     pub is_bare_model: bool,
     /// A bare model's own cameras, in the file's order. The scene uses none of them.
     pub cameras: Vec<ModelCamera>,
+    path: PathBuf,
+    options: LoadOptions,
+    kept: Option<Loader>,
+}
+
+impl Loaded {
+    /// Loads the same file with these overrides after the earlier ones: a frame of an animation.
+    /// With [`LoadOptions::keep_files`], it reads only the scene file and what is newly named.
+    pub fn reopen(&self, overrides: &[Override]) -> Result<Self, LoadError> {
+        let mut loader = self.kept.clone().unwrap_or_else(|| Loader::new(&self.options));
+        loader.options.clone_from(&self.options);
+        loader.options.overrides.extend_from_slice(overrides);
+        open_with(&self.path, loader)
+    }
 }
 
 /// Loads a scene file, or a model into a default scene that frames and lights it. A glTF model
@@ -38,7 +52,11 @@ pub struct Loaded {
 /// # Ok::<(), load::LoadError>(())
 /// ```
 pub fn open(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Loaded, LoadError> {
-    let (path, mut loader) = (path.as_ref(), Loader::new(options));
+    open_with(path.as_ref(), Loader::new(options))
+}
+
+fn open_with(path: &Path, mut loader: Loader) -> Result<Loaded, LoadError> {
+    let options = loader.options.clone();
     let is_bare_model = !is_scene_file(path, &loader);
     let outcome = match is_bare_model {
         true if options.overrides.is_empty() => around_model(path, &mut loader),
@@ -48,7 +66,8 @@ pub fn open(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Loaded, Loa
     let (warnings, files) = loader.finish();
     let (scene, cameras) = outcome.map_err(|error| error.with_files(files.clone()))?;
     mipmaps::build(&scene);
-    Ok(Loaded { scene, warnings, files, is_bare_model, cameras })
+    let (path, kept) = (path.to_owned(), options.keep_files.then_some(loader));
+    Ok(Loaded { scene, warnings, files, is_bare_model, cameras, path, options, kept })
 }
 
 /// Loads a PNG, JPEG, TGA, BMP, WebP or TIFF image, for a material that is built in code.

@@ -23,4 +23,7 @@ pub struct LoadOptions {
     /// Values that replace or add to the scene file's, in order. They treat a bare model as a scene
     /// file whose only object it is.
     pub overrides: Vec<Override>,
+    /// Keeps the models, textures and environment with the result, so that
+    /// [`Loaded::reopen`](super::Loaded::reopen) need not read them again.
+    pub keep_files: bool,
 }

@@ -1,6 +1,6 @@
 //! Overrides for the way a whole scene is shaded.
 
-use crate::scene::{InvalidScene, Scene, Shading, require_amount};
+use crate::scene::{InvalidScene, Material, Pbr, Scene, Shading, require_amount};
 
 /// Overrides for the way a whole scene is shaded. The default changes nothing.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -35,7 +35,8 @@ impl Default for Look {
 }
 
 impl Look {
-    pub(super) fn validate(&self) -> Result<(), InvalidScene> {
+    pub(super) fn validate(&self, scene: &Scene) -> Result<(), InvalidScene> {
+        self.shading.map_or(Ok(()), |shading| scene.validate_shading(shading))?;
         require_amount(self.shininess.unwrap_or_default(), "shininess")?;
         require_amount(self.shininess_factor, "shininess_factor")
     }
@@ -48,6 +49,20 @@ impl Look {
     /// The exponent that a material with this shininess is drawn with.
     pub(super) fn exponent(&self, shininess: f32) -> f32 {
         (self.shininess.unwrap_or(shininess) * self.shininess_factor).min(f32::MAX)
+    }
+
+    /// The roughness that a material is drawn with, its map aside. The look's shininess acts on it
+    /// by way of the highlight that is as wide.
+    pub fn roughness_of(&self, material: &Material) -> f32 {
+        match material.pbr.roughness.or(material.pbr.roughness_map.as_ref().map(|_| 1.0)) {
+            Some(roughness) if self.shininess.is_none() && self.shininess_factor == 1.0 => {
+                roughness
+            }
+            Some(roughness) => {
+                Pbr::roughness_of(self.exponent(2.0 / roughness.max(1e-3).powi(4) - 2.0))
+            }
+            None => Pbr::roughness_of(self.exponent(material.shininess)),
+        }
     }
 
     /// 1 if the term is shown, and 0 if not.

@@ -25,4 +25,5 @@ pub use frame::Frame;
 pub use look::{Look, Term};
 pub use passes::{Buffer, Pass, Passes};
 pub use renderer::Renderer;
+pub use shade::Reflected;
 pub use stats::Stats;

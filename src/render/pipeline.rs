@@ -65,7 +65,7 @@ impl<S: Simd16> Pipeline<S> {
     fn frame(&mut self, scene: &Scene, request: Request) -> Result<(), RenderError> {
         let Request { looks, frames, depth, normals, ids } = request;
         let mut clock = Stopwatch::start();
-        looks.iter().try_for_each(Look::validate)?;
+        looks.iter().try_for_each(|look| look.validate(scene))?;
         let view = scene.view()?;
         let lens = Lens::new(&view, &scene.image);
         let ground = scene.ground_object();

@@ -2,13 +2,16 @@
 
 use std::fmt;
 
+use glam::Vec3;
+
 use super::error::RenderError;
 use super::frame::Frame;
 use super::look::Look;
 use super::passes::{Buffer, Pass, Passes};
 use super::pipeline::{AnyPipeline, NewPipeline, Request};
+use super::shade::{Probe, Reflected};
 use super::stats::Stats;
-use crate::scene::{Background, ImageSettings, Scene, Shading};
+use crate::scene::{Background, ImageSettings, Material, Scene, Shading};
 use crate::simd::SimdLevel;
 
 /// Draws scenes. Keep one for many frames: it holds on to its working memory.
@@ -138,6 +141,23 @@ impl Renderer {
         let normals = Some(frame.reshape(&image)?);
         self.run(scene, Request { looks: &[*look], normals, ..Request::default() })?;
         Ok(frame)
+    }
+
+    /// What a material's shading model sends towards each eye, by the same code that shades a
+    /// picture. The normal is +Z, the directions are of unit length, and the material counts as
+    /// white and without its maps.
+    pub fn reflect(
+        &self,
+        scene: &Scene,
+        look: &Look,
+        material: &Material,
+        to_light: Vec3,
+        to_eyes: &[Vec3],
+    ) -> Result<Vec<Reflected>, RenderError> {
+        look.validate(scene)?;
+        material.validate()?;
+        scene.validate_shading(look.shading_of(material.shading, scene))?;
+        Ok(self.simd.instantiate(Probe { scene, material, look, to_light, to_eyes }))
     }
 
     fn run(&mut self, scene: &Scene, request: Request) -> Result<(), RenderError> {

@@ -8,6 +8,7 @@ mod camera;
 pub(crate) mod cluster;
 mod color;
 pub(crate) mod environment;
+pub(crate) mod formula;
 mod ground;
 mod invalid;
 mod light;
@@ -20,9 +21,13 @@ mod pbr;
 pub(crate) mod pyramid;
 mod shading;
 mod shapes;
+pub(crate) mod spelling;
 mod tangents;
 mod texture;
 mod view;
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use glam::{DMat3, DQuat, DVec3};
 
@@ -30,6 +35,7 @@ pub use bounds::Bounds;
 pub use camera::{Camera, Projection};
 pub use color::{Color, Gamma, ToneMapping};
 pub use environment::{Environment, EnvironmentMap};
+pub use formula::{Formula, FormulaError};
 pub use invalid::InvalidScene;
 pub use light::{Attenuation, Light, LightKind, Rig, Shadows};
 pub use material::Material;
@@ -54,6 +60,9 @@ pub struct Scene {
     pub image: ImageSettings,
     /// The shading model of objects that name none.
     pub shading: Shading,
+    /// The models that [`Shading::Formula`] can name, beside [`Formula::CLASSICS`]. One of these
+    /// takes the place of a classic of the same name.
+    pub formulas: BTreeMap<String, Arc<Formula>>,
     /// Colour of the ambient light.
     pub ambient: Color,
     /// The point of view.
@@ -83,6 +92,7 @@ impl Default for Scene {
         Self {
             image: ImageSettings::default(),
             shading: Shading::default(),
+            formulas: BTreeMap::new(),
             ambient: Color::splat(0.1),
             camera: Camera::default(),
             lights: None,
@@ -107,6 +117,32 @@ impl Scene {
     pub fn triangle_count(&self) -> u64 {
         let parts = self.objects.iter().flat_map(|object| object.parts.iter());
         parts.map(|part| part.mesh.triangle_count() as u64).sum()
+    }
+
+    /// The formula that a model stands for in this scene, if any.
+    pub fn formula(&self, shading: Shading) -> Option<&Formula> {
+        let Shading::Formula(name) = shading else { return None };
+        self.formulas.get(name).map(Arc::as_ref).or_else(|| Formula::classic(name))
+    }
+
+    /// Checks that the model is built in, or is a formula that this scene knows.
+    pub fn validate_shading(&self, shading: Shading) -> Result<(), InvalidScene> {
+        if !matches!(shading, Shading::Formula(_)) || self.formula(shading).is_some() {
+            return Ok(());
+        }
+        let own = self
+            .formulas
+            .keys()
+            .map(String::as_str)
+            .filter(|name| Formula::classic(name).is_none());
+        let classics = Formula::CLASSICS.iter().map(|&(name, _)| name);
+        let names: Vec<_> =
+            Shading::ALL.iter().map(|it| it.name()).chain(classics).chain(own).collect();
+        let meant = spelling::closest(shading.name(), &names, &[]);
+        let hint = meant.map(|name| format!("; did you mean `{name}`?")).unwrap_or_default();
+        let reason =
+            format!("must be `{}` or the name of a `[shaders.NAME]`{hint}", names.join("`, `"));
+        Err(InvalidScene { key: "shading".to_owned(), reason })
     }
 
     /// The lights that shine in this view: the scene's own, or the default rig if it has no environment.
@@ -137,6 +173,7 @@ impl Scene {
         self.image.validate().map_err(|e| e.within("image"))?;
         self.camera.validate().map_err(|e| e.within("camera"))?;
         require_color(self.ambient, "render.ambient")?;
+        self.validate_shading(self.shading).map_err(|e| e.within("render"))?;
 
         self.rig.validate().map_err(|e| e.within("rig"))?;
         self.environment
@@ -167,7 +204,12 @@ impl Scene {
             require_amount(wireframe.width, "render.wireframe_width")?;
         }
         for (i, object) in self.objects.iter().enumerate() {
-            object.validate().map_err(|e| e.within(format_args!("objects[{i}]")))?;
+            let of_materials = object.parts.iter().map(|part| object.material_of(part).shading);
+            let mut models = of_materials.chain([object.shading]).flatten();
+            let outcome = object
+                .validate()
+                .and_then(|()| models.try_for_each(|it| self.validate_shading(it)));
+            outcome.map_err(|e| e.within(format_args!("objects[{i}]")))?;
         }
         let (count, limit) = (self.triangle_count(), Self::MAX_TRIANGLES);
         require!(count <= limit, "objects", "have {count} triangles in all; the limit is {limit}");

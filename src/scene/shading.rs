@@ -1,6 +1,8 @@
 //! The shading models and their names.
 
+use std::collections::BTreeSet;
 use std::fmt;
+use std::sync::{Mutex, PoisonError};
 
 /// How light on a surface becomes a colour.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -21,10 +23,12 @@ pub enum Shading {
     Unlit,
     /// glTF's physically based metallic-roughness model: see [`Pbr`](super::Pbr).
     Pbr,
+    /// Per fragment, by the [`Formula`](super::Formula) of this name.
+    Formula(&'static str),
 }
 
 impl Shading {
-    /// Every model.
+    /// Every model but the formulas.
     pub const ALL: &[Self] = &[
         Self::BlinnPhong,
         Self::Phong,
@@ -34,6 +38,25 @@ impl Shading {
         Self::Unlit,
         Self::Pbr,
     ];
+
+    pub(crate) const NAME_RULE: &str = "1 to 64 English letters, digits, `-` and `_`";
+
+    /// The built-in model of this name in any case, or else a formula. `None` unless the name is of
+    /// 1 to 64 English letters, digits, `-` and `_`.
+    pub fn named(name: &str) -> Option<Self> {
+        /// Each is kept once and for good, so that the type can be `Copy`.
+        static NAMES: Mutex<BTreeSet<&str>> = Mutex::new(BTreeSet::new());
+        if let Some(&model) = Self::ALL.iter().find(|it| it.name().eq_ignore_ascii_case(name)) {
+            return Some(model);
+        }
+        let is_allowed = |byte: u8| byte.is_ascii_alphanumeric() || b"-_".contains(&byte);
+        ((1..=64).contains(&name.len()) && name.bytes().all(is_allowed)).then(|| {
+            let mut names = NAMES.lock().unwrap_or_else(PoisonError::into_inner);
+            let kept = names.get(name).copied().unwrap_or_else(|| name.to_owned().leak());
+            names.insert(kept);
+            Self::Formula(kept)
+        })
+    }
 
     /// The model's name in scene files and on the command line.
     pub fn name(self) -> &'static str {
@@ -45,6 +68,7 @@ impl Shading {
             Self::Lambert => "lambert",
             Self::Unlit => "unlit",
             Self::Pbr => "pbr",
+            Self::Formula(name) => name,
         }
     }
 }

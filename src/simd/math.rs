@@ -12,7 +12,7 @@ const EXPONENT_BIAS: i32 = 127;
 impl<S: Simd> F32<S> {
     /// Evaluates the polynomial with these coefficients, constant term first.
     #[inline(always)]
-    fn polynomial<const N: usize>(self, coefficients: [f32; N]) -> Self {
+    pub(super) fn polynomial<const N: usize>(self, coefficients: [f32; N]) -> Self {
         let mut sum = Self::splat(coefficients[N - 1]);
         for i in (0..N - 1).rev() {
             sum = sum.mul_add(self, coefficients[i]);

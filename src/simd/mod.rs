@@ -23,6 +23,7 @@
 
 mod backend;
 mod column;
+mod elementary;
 mod gather;
 mod isa;
 mod kernel;

@@ -1,8 +1,10 @@
 //! The real binary, end to end.
 
+mod animation;
 mod compare;
 mod first_minutes;
 mod flags;
+mod formulas;
 mod lighting;
 mod messages;
 mod models;

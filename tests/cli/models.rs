@@ -69,7 +69,7 @@ fn a_black_or_invisible_object_is_told() {
     folder.write("dark.toml", &SQUARE.replace("[0, -0.6, -0.8]", "[0, 0, 1]"));
     for command in ["render", "compare"] {
         for background in ["0", "0.3,1,0", "transparent"] {
-            let flags = format!("--background {background} --azimuth 25");
+            let flags = format!("--background {background} --azimuth 25 -o picture.png");
             let said = folder.stderr(&format!("{command} dark.toml {flags}"), 0);
             assert!(said.contains("is black: no light reaches it"), "{command} {flags}: {said}");
             assert_eq!(folder.stderr(&format!("{command} square.toml {flags}"), 0), "");

@@ -2,11 +2,13 @@
 //! reference renderer that shares no code with it.
 
 mod agreement;
+mod classics;
 mod coverage;
 mod depth;
 mod determinism;
 mod environment;
 mod extremes;
+mod formulas;
 mod framing;
 mod invalid;
 mod lighting;

@@ -33,7 +33,10 @@ pub struct Choice {
     #[arg(long, value_name = "LINE", num_args = 0..=1, require_equals = true)]
     #[arg(default_missing_value = "auto")]
     plot: Option<Axis>,
-    /// Find the factor on Phong's exponent that makes Blinn-Phong look most like Phong
+    /// Add a polar chart of each model's reflection, and the share of the light that it reflects
+    #[arg(long, conflicts_with = "terms")]
+    lobes: bool,
+    /// Fit the shininess or roughness of the second model to the first
     #[arg(long = "match")]
     matched: bool,
     #[command(flatten)]
@@ -56,8 +59,8 @@ impl Choice {
         if self.matched {
             models = pair_to_match(&models)?;
         }
-        let Self { matched, split, diff, plot, .. } = *self;
-        let request = Request { models, columns, matched, split, diff, plot };
+        let Self { matched, split, diff, plot, lobes, .. } = *self;
+        let request = Request { models, columns, matched, split, diff, plot, lobes };
         match request.panel_count() {
             count if count > MOST_PANELS => {
                 usage(&format!("that makes {count} panels, and the limit is {MOST_PANELS}"))
@@ -86,14 +89,16 @@ impl Choice {
     }
 }
 
-/// Phong, and Blinn-Phong with the same shininess.
+/// Two models with the first one's shininess. The second is Blinn-Phong unless it is named.
 fn pair_to_match(models: &[Look]) -> Result<Vec<Look>, Failure> {
-    let pair = PAIR.map(|shading| with_shading(models[0], shading));
-    let open_ended = [pair[0], with_shading(Look::default(), Shading::BlinnPhong)];
-    if pair.starts_with(models) || models == open_ended {
-        return Ok(pair.to_vec());
-    }
-    usage("--match fits blinn-phong to phong; --shading can only set where it starts, as phong:8")
+    let (first, second) = match *models {
+        [first] if first.shading != Some(Shading::BlinnPhong) => (first, Shading::BlinnPhong),
+        [first, second] if second.shininess.is_none() || second.shininess == first.shininess => {
+            (first, second.shading.unwrap_or_default())
+        }
+        _ => return usage("--match fits a second model to a first, as in --shading phong:8,ward"),
+    };
+    Ok(vec![first, with_shading(first, second)])
 }
 
 fn with_shading(mut look: Look, shading: Shading) -> Look {
@@ -113,8 +118,9 @@ struct Overrides {
 
 impl Args for Overrides {
     fn augment_args(command: Command) -> Command {
-        let help = "The panels: blinn-phong, phong, gouraud, flat, lambert, unlit or pbr; phong:8 \
-                    also sets every shininess [default: phong,blinn-phong]";
+        let help = "The panels: blinn-phong, phong, gouraud, flat, lambert, unlit, pbr, one of \
+                    `halfway shader`, or the scene's own formula; phong:8 also \
+                    sets every shininess [default: phong,blinn-phong]";
         SceneFlags::augment_args(command)
             .mut_arg("size", |size| size.help("Size of one panel in pixels"))
             .mut_arg("shading", |shading| {

@@ -1,19 +1,22 @@
 //! `halfway compare`.
 
 mod choice;
+mod frames;
 mod report;
 
 use std::io;
 use std::path::{Path, PathBuf};
 
-use halfway::{Renderer, save};
+use halfway::{Frame, Renderer, save};
 
 use super::blank;
 use super::console::{self, Console, Failure};
 use super::destination::{self, Destination, InputFiles};
-use super::flags::PngFlags;
-use crate::compare::compare;
+use super::flags::{PngFlags, require_known};
+use super::motion::Motion;
+use crate::compare::{Steady, compare};
 use choice::Choice;
+use frames::Frames;
 use report::Report;
 
 const EXAMPLES: &str = "\
@@ -21,14 +24,16 @@ Examples:
   halfway compare scene.toml                  Phong beside Blinn-Phong
   halfway compare scene.toml --shading flat,gouraud,phong:8
   halfway compare scene.toml --shininess 2,8,32 --size 400x300
-  halfway compare scene.toml --match --diff --plot";
+  halfway compare scene.toml --match --diff --plot
+  halfway compare scene.toml --shading blinn-phong,cook-torrance,ward --lobes
+  halfway compare scene.toml --circle-light --frames 50 -o sheet.gif";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Compare {
     /// A scene file (.toml) or a model
     input: PathBuf,
-    /// The sheet's PNG file, a folder, or - for standard output [default: output/STEM.png]
+    /// The sheet's PNG file, a folder, or - for standard output [default: output/STEM.png, which replaces the picture that render writes there]
     #[arg(long, short, value_name = "PATH")]
     output: Option<PathBuf>,
     #[command(flatten)]
@@ -37,6 +42,8 @@ pub struct Compare {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
+    motion: Motion,
+    #[command(flatten)]
     choice: Choice,
 }
 
@@ -44,12 +51,13 @@ impl Compare {
     pub fn run(&self, console: &Console) -> Result<(), Failure> {
         let input = &self.input;
         let request = self.choice.request()?;
+        self.motion.check(self.motion.frames, self.output.as_deref())?;
         let file = self.output_file()?;
-        let loaded = self.choice.scene_flags().open(input)?;
+        let loaded = self.motion.open(self.choice.scene_flags(), input)?;
+        request.models.iter().try_for_each(|look| require_known(look, &loaded.scene))?;
         console.warn(&loaded.warnings)?;
         let mut read = InputFiles::default();
         read.add(&loaded.files);
-        file.iter().try_for_each(|path| read.check_output(path))?;
 
         if request.is_lit_differently(&loaded.scene) {
             console.note(
@@ -58,9 +66,25 @@ impl Compare {
             );
         }
 
+        if let Some(count) = self.motion.frames {
+            let Self { motion, json, .. } = self;
+            let frames = Frames {
+                motion,
+                flags: self.choice.scene_flags(),
+                input,
+                first: &loaded,
+                request: &request,
+                count,
+                wants_json: *json,
+            };
+            return frames.save(self.output.as_deref(), self.png.compression, &read, console);
+        }
+        file.iter().try_for_each(|path| read.check_output(path))?;
+
         let mut renderer = Renderer::new();
-        let comparison = compare(&mut renderer, &loaded.scene, &request)
-            .map_err(|error| Failure::about(input, error))?;
+        let comparison =
+            compare(&mut renderer, &loaded.scene, &request, None, &mut Steady::default())
+                .map_err(|error| Failure::about(input, error))?;
         let pixels = comparison.panel_pixels();
         console.warn(blank::warning_on_pixels(input, &loaded.scene, renderer.stats(), pixels))?;
         console.warn(comparison.matched.filter(|it| it.is_at_limit).map(|it| {
@@ -72,6 +96,15 @@ impl Compare {
             return save::write_png(&comparison.sheet, io::stdout(), self.png.compression)
                 .map_err(Failure::standard_output);
         };
+        if self.output.as_deref().is_none_or(destination::names_folder)
+            && holds_another_picture(&path, &comparison.sheet)
+        {
+            // Not one that --strict refuses: scripts rely on the default name.
+            console.show(&[format!(
+                "the sheet replaces {}, which is also where render writes; give -o to keep both",
+                path.display()
+            )]);
+        }
         save::png(&comparison.sheet, &path, self.png.compression)?;
         let report = Report::new(&comparison, &path);
         if self.json {
@@ -96,4 +129,10 @@ impl Compare {
 
 fn is_standard_output(path: &Path) -> bool {
     ["/dev/stdout", "/dev/fd/1", "/proc/self/fd/1"].iter().any(|name| path == Path::new(name))
+}
+
+/// One of the same size is taken for an earlier run's sheet.
+fn holds_another_picture(path: &Path, sheet: &Frame) -> bool {
+    path.is_file()
+        && image::image_dimensions(path).is_ok_and(|size| size != (sheet.width(), sheet.height()))
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use crate::compare::{Comparison, Line, Measured, Rect, term_name};
+use crate::compare::{Comparison, INCIDENCES, Line, Lobes, Measured, Rect, term_name};
 
 #[derive(Serialize)]
 pub struct Report<'a> {
@@ -24,6 +24,8 @@ struct Panel<'a> {
     rect: [i64; 4],
     shading: &'static str,
     shininess: Option<f32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    roughness: Option<f32>,
     term: &'static str,
     shading_ms: f64,
     reference: Option<usize>,
@@ -35,6 +37,18 @@ struct Panel<'a> {
     heat_map: Option<[i64; 4]>,
     #[serde(skip_serializing_if = "Option::is_none")]
     profile: Option<&'a [f32]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    lobes: Option<Shares>,
+    #[serde(skip)]
+    name: &'a str,
+}
+
+#[derive(Serialize)]
+struct Shares {
+    incidence: [f32; INCIDENCES.len()],
+    diffuse: [f32; INCIDENCES.len()],
+    specular: [f32; INCIDENCES.len()],
+    reciprocal: bool,
 }
 
 #[derive(Serialize)]
@@ -66,13 +80,11 @@ impl<'a> Report<'a> {
 
     pub fn table(&self) -> String {
         let width = self.panels.iter().map(|it| it.label.chars().count()).fold(5, usize::max);
-        let line = |number: &str, label: &str, cells: [&str; 6]| {
-            let [versus, rmse, psnr, ssim, largest, time] = cells;
-            format!(
-                "{number:>3}  {label:width$}{versus:>5}{rmse:>8}{psnr:>9}{ssim:>8}{largest:>9}{time:>12}"
-            )
+        let line = |number: &str, label: &str, cells: [&str; 5]| {
+            let [versus, rmse, psnr, ssim, largest] = cells;
+            format!("{number:>3}  {label:width$}{versus:>5}{rmse:>8}{psnr:>9}{ssim:>8}{largest:>9}")
         };
-        let heading = ["vs", "RMSE", "PSNR dB", "SSIM", "largest", "shading ms"];
+        let heading = ["vs", "RMSE", "PSNR dB", "SSIM", "largest"];
         let mut lines = vec![line("", "panel", heading)];
         for (index, panel) in self.panels.iter().enumerate() {
             let cells = [
@@ -81,7 +93,6 @@ impl<'a> Report<'a> {
                 (panel.psnr, 1),
                 (panel.ssim, 4),
                 (panel.max_difference.map(f64::from), 0),
-                (Some(panel.shading_ms), 2),
             ];
             let cells = cells.map(|(value, decimals)| {
                 value.map_or("-".to_owned(), |value| format!("{value:.decimals$}"))
@@ -89,9 +100,14 @@ impl<'a> Report<'a> {
             let cells = cells.each_ref().map(String::as_str);
             lines.push(line(&(index + 1).to_string(), &panel.label, cells));
         }
-        lines.extend(self.matched.iter().map(|Match { factor }| {
-            format!("Blinn-Phong is closest to Phong with {factor} times the shininess.")
-        }));
+        if let (Some(Match { factor }), [first, .., second]) = (&self.matched, &self.panels[..]) {
+            let roughness =
+                second.roughness.map(|it| format!(", a roughness of {it:.3}")).unwrap_or_default();
+            lines.push(format!(
+                "{} is closest to {} with {factor} times the shininess{roughness}.",
+                second.name, first.name
+            ));
+        }
         lines.join("\n")
     }
 }
@@ -104,6 +120,14 @@ impl<'a> Panel<'a> {
             rect: numbers(measured.rect),
             shading: panel.look.shading.unwrap_or_default().name(),
             shininess: panel.shininess,
+            roughness: panel.roughness,
+            name: &panel.caption.name,
+            lobes: measured.lobes.as_ref().map(|Lobes { shares, is_reciprocal, .. }| Shares {
+                incidence: INCIDENCES,
+                diffuse: shares.map(|it| it.x),
+                specular: shares.map(|it| it.y),
+                reciprocal: *is_reciprocal,
+            }),
             term: term_name(panel.look.term),
             shading_ms: measured.shading_time.as_nanos() as f64 / 1e6,
             reference: panel.reference,

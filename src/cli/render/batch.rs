@@ -54,7 +54,7 @@ impl<'a> Batch<'a> {
             if task.is_done(&self.plan.shots(task)) {
                 return Ok(());
             }
-            return self.run_loaded(task, self.arguments.flags.open(input)?);
+            return self.run_loaded(task, self.arguments.open(input)?);
         }
         self.arguments.flags.load_shared()?;
         let mut shots = tasks.iter().flat_map(|task| self.plan.shots(task));
@@ -111,12 +111,12 @@ impl<'a> Batch<'a> {
     /// A file that is about to be replaced may be any input's texture, also in another part, and
     /// only loading tells. Scenes that fit into half the budget are kept, and so loaded only once.
     fn survey(&mut self) -> Result<(), Failure> {
-        let Render { inputs, flags, .. } = self.arguments;
+        let arguments @ Render { inputs, .. } = self.arguments;
         let (places, room): (Vec<_>, _) = ((0..inputs.len()).collect(), self.budget / 2);
         let (mut read, held) = (InputFiles::default(), AtomicU64::new(0));
         read.add(inputs);
         let job = |&place: &usize, lane: &mut Lane| {
-            let loaded = lane.install(|| flags.open(&inputs[place]))?;
+            let loaded = lane.install(|| arguments.open(&inputs[place]))?;
             let (files, bytes) = (loaded.files.clone(), self.measure(&loaded));
             let is_ours = self.plan.tasks.binary_search_by_key(&place, |task| task.place).is_ok();
             let add = |held: u64| Some(held + bytes).filter(|&held| held <= room);
@@ -154,8 +154,7 @@ impl<'a> Batch<'a> {
             return Ok(());
         }
         let kept = lock(&self.kept).remove(&task.place);
-        let loaded =
-            kept.map_or_else(|| lane.install(|| self.arguments.flags.open(task.input)), Ok)?;
+        let loaded = kept.map_or_else(|| lane.install(|| self.arguments.open(task.input)), Ok)?;
         lane.resize(self.measure(&loaded) + memory::to_draw(&loaded.scene));
         lane.install(|| {
             let (set, mut renderer) = (self.prepare(task, &loaded, log)?, Renderer::new());

@@ -9,12 +9,13 @@ mod plan;
 mod progress;
 mod shoot;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use halfway::save::Animation;
+use halfway::load::Loaded;
 
 use super::console::{Console, Failure};
 use super::flags::{PngFlags, SceneFlags};
+use super::motion::Motion;
 use super::turntable::Turntable;
 use super::watch::Watch;
 use batch::Batch;
@@ -28,6 +29,7 @@ Examples:
   halfway render model.glb --studio           a product shot
   halfway render model.glb --environment sky.hdr --occlusion --exposure 1.5
   halfway render model.glb --ground --turntable 60 --size 480x360 -o model.gif
+  halfway render scene.toml --animate lights.0.intensity=0..2 --frames 50 -o dawn.gif
   halfway render models/*.stl -o pictures --skip-existing --part 1/4";
 
 #[derive(clap::Args)]
@@ -46,10 +48,8 @@ pub struct Render {
     passes: Vec<Pass>,
     /// Circle the scene in N frames: PNGs in the -o folder, or an -o that ends in .gif or .apng
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(Turntable::FRAMES))]
+    #[arg(conflicts_with = "frames")]
     turntable: Option<u32>,
-    /// Frames a second of an animation [default: 25]
-    #[arg(long, value_name = "RATE", value_parser = rate)]
-    fps: Option<f64>,
     /// Render only share K of N, counted from 1, of the inputs or of one input's frames
     #[arg(long, value_name = "K/N", value_parser = Part::parse)]
     part: Option<Part>,
@@ -62,6 +62,8 @@ pub struct Render {
     /// Work on several inputs or frames at once only while they are expected to fit into this
     #[arg(long, value_name = "MB", default_value_t = 2000)]
     memory: u32,
+    #[command(flatten)]
+    motion: Motion,
     #[command(flatten)]
     flags: SceneFlags,
 }
@@ -76,7 +78,7 @@ impl Render {
             return Err(Failure::Usage("--watch takes one input".to_owned()));
         };
         let mut watch =
-            Watch::new(task.input, || self.flags.open(task.input)).and(self.flags.light.file());
+            Watch::new(task.input, || self.open(task.input)).and(self.flags.light.file());
         let mut outcome = watch.load();
         loop {
             let render = |loaded| Batch::new(self, &plan, console).run_loaded(task, loaded);
@@ -86,10 +88,13 @@ impl Render {
             outcome = watch.reload();
         }
     }
-}
 
-fn rate(text: &str) -> Result<f64, String> {
-    let (least, most) = Animation::RATES.into_inner();
-    let rate = text.parse().ok().filter(|rate| Animation::RATES.contains(rate));
-    rate.ok_or_else(|| format!("give {least} to {most} frames a second"))
+    fn open(&self, input: &Path) -> Result<Loaded, Failure> {
+        self.motion.open(&self.flags, input)
+    }
+
+    /// `None` for a single picture.
+    fn frame_count(&self) -> Option<u32> {
+        self.turntable.or(self.motion.frames)
+    }
 }

@@ -2,13 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use halfway::save::{Animation, AnimationFormat};
+use halfway::save::Animation;
 
 use super::Render;
 use crate::cli::console::Failure;
-use crate::cli::destination::{self, Destination};
-
-const LEAST_DIGITS: usize = 4;
+use crate::cli::destination::{self, Destination, with_ending};
+use crate::cli::motion;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum)]
 pub enum Pass {
@@ -71,7 +70,7 @@ impl Output {
     }
 }
 
-/// What is to be made of one frame of a turntable, or else of the whole input.
+/// What is to be made of one frame, or else of the whole input.
 pub struct Shot {
     pub frame: u32,
     pub outputs: Vec<Output>,
@@ -118,15 +117,17 @@ pub struct Plan<'a> {
 
 impl<'a> Plan<'a> {
     pub fn new(arguments: &'a Render) -> Result<Self, Failure> {
-        let Render { inputs, turntable, part, .. } = arguments;
-        let (output, animation) = (arguments.output.as_deref(), animation(arguments));
+        let Render { inputs, motion, part, .. } = arguments;
+        let (output, count) = (arguments.output.as_deref(), arguments.frame_count());
+        let animation = motion.animation(count, output, arguments.png.compression);
+        motion.check(count, output)?;
         if let Some(fault) = misuse(arguments, animation.is_some()) {
             return Err(Failure::Usage(fault.to_owned()));
         }
         let mut passes = arguments.passes.clone();
         passes.sort();
         passes.dedup();
-        let destinations = match (turntable, animation) {
+        let destinations = match (count, animation) {
             (Some(_), None) => destination::in_folder(inputs, output, &[]),
             _ if inputs.len() > 1 && !passes.is_empty() => {
                 let endings = passes.iter().filter_map(|pass| pass.ending().strip_suffix(".png"));
@@ -144,7 +145,7 @@ impl<'a> Plan<'a> {
 
     /// All that this part makes of `task`, done or not.
     pub fn all_shots(&self, task: &Task) -> Vec<Shot> {
-        let count = self.arguments.turntable.filter(|_| self.animation.is_none()).unwrap_or(1);
+        let count = self.arguments.frame_count().filter(|_| self.animation.is_none()).unwrap_or(1);
         let shot = |frame| Shot { frame, outputs: self.outputs(task, frame) };
         self.frames.of(0..count).map(shot).collect()
     }
@@ -163,12 +164,9 @@ impl<'a> Plan<'a> {
         let Destination::File(path) = &task.destination else {
             return vec![Output::Piped];
         };
-        let picture = match (self.animation, self.arguments.turntable) {
+        let picture = match (self.animation, self.arguments.frame_count()) {
             (Some(animation), _) => return vec![Output::Animation(path.clone(), animation)],
-            (None, Some(count)) => {
-                let digits = count.to_string().len().max(LEAST_DIGITS);
-                with_ending(path, &format!("-{:0digits$}.png", frame + 1))
-            }
+            (None, Some(count)) => motion::numbered(path, frame, count),
             (None, None) => path.clone(),
         };
         let beside = |&pass: &Pass| Output::Pass(with_ending(&picture, pass.ending()), pass);
@@ -177,51 +175,24 @@ impl<'a> Plan<'a> {
     }
 }
 
-/// The turntable, if `-o` asks for it in one file.
-fn animation(arguments: &Render) -> Option<Animation> {
-    let path = arguments.output.as_deref().filter(|path| !destination::names_folder(path))?;
-    let format = match path.extension()?.to_ascii_lowercase().to_str()? {
-        "gif" => AnimationFormat::Gif,
-        "apng" => AnimationFormat::Apng(arguments.png.compression),
-        _ => return None,
-    };
-    let mut animation = Animation::new(format, arguments.turntable?);
-    animation.rate = arguments.fps.unwrap_or(animation.rate);
-    Some(animation)
-}
-
 /// The first reason why the arguments do not go together.
 fn misuse(arguments: &Render, is_animation: bool) -> Option<&'static str> {
-    let Render { inputs, turntable, fps, part, watch, skip_existing, .. } = arguments;
+    let Render { inputs, part, watch, skip_existing, .. } = arguments;
     let has_passes = !arguments.passes.is_empty();
-    let file = arguments.output.as_deref().filter(|path| !destination::names_folder(path));
-    let is_stream = file.is_some_and(|it| it == Path::new("-") || (it.exists() && !it.is_file()));
-    let is_picture = |path: &Path| {
-        let extension = path.extension().unwrap_or_default();
-        ["png", "jpg", "webp", "mp4", "webm"].iter().any(|it| extension.eq_ignore_ascii_case(it))
-    };
+    let is_stream = arguments.output.as_deref().is_some_and(destination::is_stream);
     let needs_files = has_passes || *watch || *skip_existing || part.is_some();
     let faults = [
+        (
+            arguments.turntable.is_some() && arguments.motion.moves_camera(),
+            "--turntable sets the camera; with --frames, animate camera.azimuth instead",
+        ),
         (is_animation && inputs.len() > 1, "an animation takes one input"),
         (is_animation && part.is_some(), "an animation cannot be made in parts; give -o a folder"),
         (is_animation && has_passes, "an animation has no passes; give -o a folder"),
-        (!is_animation && fps.is_some(), "--fps needs --turntable, and -o NAME.gif or NAME.apng"),
-        (
-            !is_animation && turntable.is_some() && (is_stream || file.is_some_and(is_picture)),
-            "with --turntable, -o names a folder, or ends in .gif or .apng",
-        ),
         (
             is_stream && needs_files,
             "with --passes, --part, --skip-existing or --watch, -o names a file or a folder",
         ),
     ];
     faults.into_iter().find_map(|(applies, fault)| applies.then_some(fault))
-}
-
-/// Puts `ending` in the place of `.png`, or after any other name.
-fn with_ending(path: &Path, ending: &str) -> PathBuf {
-    let is_png = path.extension().is_some_and(|it| it.eq_ignore_ascii_case("png"));
-    let mut name = if is_png { path.with_extension("") } else { path.to_owned() }.into_os_string();
-    name.push(ending);
-    name.into()
 }

@@ -72,9 +72,15 @@ impl Set<'_> {
         Ok(())
     }
 
-    fn scene(&self, index: u32) -> Cow<'_, Scene> {
-        let scene = &self.loaded.scene;
-        self.turntable.as_ref().map_or(Cow::Borrowed(scene), |it| Cow::Owned(it.turn(scene, index)))
+    fn scene(&self, index: u32) -> Result<Cow<'_, Scene>, Failure> {
+        let Render { motion, flags, .. } = self.arguments;
+        let scene = match self.arguments.frame_count().filter(|_| motion.moves()) {
+            Some(count) => {
+                Cow::Owned(motion.scene(flags, self.input, self.loaded, (index, count))?)
+            }
+            None => Cow::Borrowed(&self.loaded.scene),
+        };
+        Ok(self.turntable.as_ref().map(|it| Cow::Owned(it.turn(&scene, index))).unwrap_or(scene))
     }
 
     fn draw(
@@ -84,10 +90,11 @@ impl Set<'_> {
         frame: &mut Frame,
         log: &mut Log,
     ) -> Result<(), Failure> {
-        let (scene, look) = (self.scene(index), self.arguments.flags.look());
+        let (scene, look) = (self.scene(index)?, self.arguments.flags.look());
         renderer.render_into(&scene, &look, frame).map_err(|error| self.failure(error))?;
         // Later frames of a turntable may well show a sheet edge-on, or an unlit side.
-        if index == 0 {
+        // An animation may well start in the dark.
+        if index == 0 && !self.arguments.motion.moves() {
             let pixels = frame.pixels().as_chunks().0.iter().copied();
             let blank = blank::warning_on_pixels(self.input, &scene, renderer.stats(), pixels);
             log.warnings.extend(self.console.tolerate(blank)?);
@@ -103,7 +110,7 @@ impl Set<'_> {
         renderer: &mut Renderer,
         path: &Path,
     ) -> Result<(), Failure> {
-        let (scene, look) = (self.scene(index), self.arguments.flags.look());
+        let (scene, look) = (self.scene(index)?, self.arguments.flags.look());
         let compression = self.arguments.png.compression;
         let saved = match pass {
             Pass::Depth => renderer.render_depth(&scene).map(|it| save::depth_exr(&it, path)),

@@ -78,10 +78,12 @@ pub fn gets_studio(look: &Look, scene: &Scene) -> bool {
 /// The models in use: at least one, even in an empty scene.
 fn models(look: &Look, scene: &Scene) -> Vec<Shading> {
     let settle = |own| look.shading.or(own).unwrap_or(scene.shading);
-    let is_used = |model: &Shading| {
-        surfaces(scene).any(|(it, material)| settle(it.shading.or(material.shading)) == *model)
-    };
-    let used: Vec<_> = Shading::ALL.iter().copied().filter(is_used).collect();
+    let mut used = Vec::new();
+    for (object, material) in surfaces(scene) {
+        let model = settle(object.shading.or(material.shading));
+        used.extend((!used.contains(&model)).then_some(model));
+    }
+    used.sort_by_key(|model| Shading::ALL.iter().position(|built_in| built_in == model));
     if used.is_empty() { vec![settle(None)] } else { used }
 }
 

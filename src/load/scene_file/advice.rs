@@ -1,5 +1,7 @@
 //! What the author of a faulty line probably meant.
 
+use crate::scene::spelling::closest;
+
 /// Words from other programs, with this format's word for the same thing.
 const SYNONYMS: &[(&str, &str)] = &[
     ("albedo", "diffuse"),
@@ -17,8 +19,6 @@ const SYNONYMS: &[(&str, &str)] = &[
     ("texture", "diffuse_map"),
     ("translate", "position"),
 ];
-/// The share of a word's letters that must be right for it to count as a misspelling.
-const LEAST_SIMILARITY: f64 = 0.6;
 
 /// Such as "`a`, `b` or `c`".
 pub(super) fn list<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
@@ -36,18 +36,7 @@ pub(super) fn names_in(message: &str) -> Vec<&str> {
 
 /// Offers the candidate that `word` is a misspelling, a short form or a synonym of.
 pub(super) fn did_you_mean(word: &str, candidates: &[&str]) -> Option<String> {
-    let word = word.to_lowercase();
-    let similarity = |name: &str| {
-        let is_short_form = word.len() > 2 && name.starts_with(&word);
-        let least = if is_short_form { LEAST_SIMILARITY } else { 0.0 };
-        match SYNONYMS.contains(&(&word, name)) {
-            true => 1.0,
-            false => strsim::normalized_damerau_levenshtein(&word, &name.to_lowercase()).max(least),
-        }
-    };
-    let scored = candidates.iter().rev().map(|name| (similarity(name), name));
-    let (score, name) = scored.max_by(|a, b| a.0.total_cmp(&b.0))?;
-    (score >= LEAST_SIMILARITY).then(|| format!("did you mean `{name}`?"))
+    closest(word, candidates, SYNONYMS).map(|name| format!("did you mean `{name}`?"))
 }
 
 /// The usual reason why a line that looks like this one is not TOML.

@@ -10,6 +10,7 @@ use super::environment::environment;
 use super::lights::light;
 use super::materials::Materials;
 use super::objects::Stock;
+use super::shaders::formulas;
 use super::tables::{CameraTable, ImageTable, RenderTable, RigTable, SceneFile};
 use super::values::Choice;
 use crate::load::{LoadError, Loader};
@@ -30,7 +31,8 @@ pub(super) fn scene(
     });
     let mut scene = Scene {
         image,
-        shading: file.render.shading.map_or(default.shading, |Choice(shading)| shading),
+        shading: file.render.shading.map_or(default.shading, |name| name.0),
+        formulas: formulas(&file.shaders, &root.key("shaders"))?,
         ambient: file.render.ambient.map_or(default.ambient, |color| color.decode(gamma)),
         camera: camera(&file.camera),
         lights: lights.map_or(Ok(None), |lights: Result<_, _>| lights.map(Some))?,
@@ -45,9 +47,14 @@ pub(super) fn scene(
     scene.validate().map_err(|invalid| root.invalid(invalid))?;
 
     loader.options.gamma = gamma;
-    let (files, place) = (Arc::clone(&loader.files), root.key("environment"));
+    let (files, skies) = (Arc::clone(&loader.files), Arc::clone(&loader.skies));
+    let place = root.key("environment");
     let (surroundings, ()) = rayon::join(
-        || file.environment.as_ref().map(|table| environment(table, &place, &files)),
+        || {
+            file.environment
+                .as_ref()
+                .map(|table| environment(table, &place, |path| skies.get(&files, path)))
+        },
         || preload(file, root, loader),
     );
     scene.environment = surroundings.transpose()?;

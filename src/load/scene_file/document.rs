@@ -119,6 +119,17 @@ impl<'a> Place<'a> {
         self.error_of_kind(LoadErrorKind::Invalid, reason, help)
     }
 
+    /// An error about these bytes of the key's text.
+    pub fn error_within(&self, part: Range<usize>, message: &str, help: Option<&str>) -> LoadError {
+        let written =
+            self.source.text.get(self.span.clone()).zip(self.value.and_then(DeValue::as_str));
+        // With escapes, the text is not there as it reads, and all of it is marked.
+        let start =
+            written.and_then(|(literal, text)| literal.find(text)).map(|it| self.span.start + it);
+        let span = start.map_or(self.span.clone(), |start| start + part.start..start + part.end);
+        self.source.error(LoadErrorKind::Invalid, span, format!("`{}`: {message}", self.name), help)
+    }
+
     fn error_of_kind(
         &self,
         kind: LoadErrorKind,

@@ -1,10 +1,12 @@
 //! What the `[environment]` table means.
 
+use std::path::Path;
+use std::sync::Arc;
+
 use super::document::Place;
 use super::tables::EnvironmentTable;
-use crate::load::files::Files;
-use crate::load::{LoadError, environment_map};
-use crate::scene::Environment;
+use crate::load::LoadError;
+use crate::scene::{Environment, EnvironmentMap};
 
 /// The `map` that is built in.
 pub(super) const STUDIO: &str = "studio";
@@ -12,14 +14,12 @@ pub(super) const STUDIO: &str = "studio";
 pub(super) fn environment(
     table: &EnvironmentTable,
     place: &Place,
-    files: &Files,
+    load: impl FnOnce(&Path) -> Result<Arc<EnvironmentMap>, LoadError>,
 ) -> Result<Environment, LoadError> {
     let key = place.key("map");
     let is_studio = table.map.as_ref().is_none_or(|map| map.eq_ignore_ascii_case(STUDIO));
     let default = match key.path().filter(|_| !is_studio) {
-        Some(path) => {
-            Environment::new(environment_map::load(files, &path).map_err(|it| key.bad_file(it))?)
-        }
+        Some(path) => Environment::new(load(&path).map_err(|it| key.bad_file(it))?),
         None => Environment::studio(),
     };
     let environment = Environment {

@@ -1,7 +1,7 @@
 //! Scene files: TOML text, then the tables as written, then a [`Scene`].
 //!
 //! `tables` and `values` say what may be written, and `build` with `environment`, `lights`,
-//! `materials` and `objects` what it means. Ranges are checked by the scene's own types; `document`
+//! `shaders`, `materials` and `objects` what it means. Ranges are checked by the scene's own types; `document`
 //! traces their complaints back to the `source`, which is the text and any overrides.
 
 mod advice;
@@ -14,6 +14,7 @@ mod objects;
 mod outline;
 #[cfg(feature = "schema")]
 mod schema;
+mod shaders;
 mod source;
 mod tables;
 #[cfg(test)]

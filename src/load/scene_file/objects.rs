@@ -1,6 +1,5 @@
 //! What an `[[objects]]` table means.
 
-use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -19,7 +18,6 @@ pub(super) struct Stock<'a> {
     materials: &'a Materials<'a>,
     /// The scene's, which models may add to.
     lights: &'a mut Option<Vec<Light>>,
-    shapes: HashMap<(Shape, u32), Arc<[Part]>>,
 }
 
 impl<'a> Stock<'a> {
@@ -28,7 +26,7 @@ impl<'a> Stock<'a> {
         materials: &'a Materials<'a>,
         lights: &'a mut Option<Vec<Light>>,
     ) -> Self {
-        Self { loader, materials, lights, shapes: HashMap::new() }
+        Self { loader, materials, lights }
     }
 
     /// `model` stands in if the table names neither a mesh nor a shape.
@@ -57,7 +55,7 @@ impl<'a> Stock<'a> {
         Ok(Object {
             material,
             transform,
-            shading: table.shading.map(|Choice(shading)| shading),
+            shading: table.shading.map(|name| name.0),
             shadows: table.shadows.unwrap_or(default.shadows),
             ..default
         })
@@ -106,12 +104,12 @@ impl<'a> Stock<'a> {
             return Err(place.key("lights").error("does not go with `shape`", Some(help)));
         }
         let segments = table.segments.map_or(shape.default_segments(), |count| count.0);
-        if let Some(parts) = self.shapes.get(&(shape, segments)) {
+        if let Some(parts) = self.loader.shapes.get(&(shape, segments)) {
             return Ok(parts.clone());
         }
         let mesh = shape.mesh(segments).map_err(|invalid| place.invalid(invalid))?;
         let parts: Arc<[Part]> = Arc::new([Part::new(mesh)]);
-        self.shapes.insert((shape, segments), parts.clone());
+        self.loader.shapes.insert((shape, segments), parts.clone());
         Ok(parts)
     }
 }

@@ -11,10 +11,12 @@ use serde_json::{Value, json};
 use super::environment::STUDIO;
 use super::lights::{DEFAULT_INNER_ANGLE, DEFAULT_OUTER_ANGLE};
 use super::tables::SceneFile;
-use super::values::{BackgroundValue, Choice, ColorValue, Count, Named, Numbers, Scale};
+use super::values::{
+    BackgroundValue, Choice, ColorValue, Count, FormulaText, Named, Numbers, Scale, ShadingName,
+};
 use crate::scene::{
-    Attenuation, Background, Color, Filter, Light, LightKind, Material, Object, Projection, Scene,
-    Shadows, Wireframe, Wrap,
+    Attenuation, Background, Color, Filter, Formula, Light, LightKind, Material, Object,
+    Projection, Scene, Shading, Shadows, Wireframe, Wrap,
 };
 
 /// The JSON Schema (draft 7) of scene files, from which editors complete and explain keys.
@@ -156,4 +158,10 @@ describe!([] BackgroundValue: color("^(#[0-9A-Fa-f]{6}|transparent)$", json!(["t
 describe!([T: Named] Choice<T>: {
     let names: Vec<_> = T::ALL.iter().map(|choice| choice.name()).collect();
     json_schema!({ "type": "string", "enum": names })
+});
+describe!([] FormulaText: json_schema!({ "type": ["string", "number"] }));
+describe!([] ShadingName: {
+    let classics = Formula::CLASSICS.iter().map(|&(name, _)| name);
+    let names: Vec<_> = Shading::ALL.iter().map(|model| model.name()).chain(classics).collect();
+    json_schema!({ "type": "string", "examples": names })
 });

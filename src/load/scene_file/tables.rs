@@ -6,8 +6,10 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
-use super::values::{BackgroundValue, Choice, ColorValue, Count, LightType, Numbers, Scale};
-use crate::scene::{Filter, Gamma, Shading, Shape, ToneMapping, Wrap};
+use super::values::{
+    BackgroundValue, Choice, ColorValue, Count, FormulaText, LightType, Numbers, Scale, ShadingName,
+};
+use crate::scene::{Filter, Gamma, Shape, ToneMapping, Wrap};
 
 #[derive(Default, Deserialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
@@ -28,6 +30,8 @@ pub(super) struct SceneFile {
     pub environment: Option<EnvironmentTable>,
     /// Adjusts the default lights.
     pub rig: RigTable,
+    /// Shading models that are written as formulas, by the names that `shading` uses.
+    pub shaders: BTreeMap<String, ShaderTable>,
     /// Materials, by the names that objects use.
     pub materials: BTreeMap<String, MaterialTable>,
     /// Models and shapes. At equal depth the earlier one shows.
@@ -59,7 +63,7 @@ pub(super) struct ImageTable {
 #[serde(deny_unknown_fields, expecting = "a table")]
 pub(super) struct RenderTable {
     /// The shading model of objects that name none.
-    pub shading: Option<Choice<Shading>>,
+    pub shading: Option<ShadingName>,
     /// Colour of the ambient light.
     pub ambient: Option<ColorValue>,
     /// Makes the first light cast shadows if none does.
@@ -260,9 +264,19 @@ pub(super) struct ObjectTable {
     /// Where the model's origin goes, applied last.
     pub position: Option<Numbers<3>>,
     /// This object's shading model.
-    pub shading: Option<Choice<Shading>>,
+    pub shading: Option<ShadingName>,
     /// Adds a glTF model's own lights to the scene's.
     pub lights: Option<bool>,
     /// If false, the object neither casts nor receives shadows.
     pub shadows: Option<bool>,
+}
+
+#[derive(Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields, expecting = "a table")]
+pub(super) struct ShaderTable {
+    /// GLSL of n, l, v, h, r, shininess and roughness, in place of max(dot(n, l), 0).
+    pub diffuse: Option<FormulaText>,
+    /// GLSL of the same, for the highlight. Left out, there is none.
+    pub specular: Option<FormulaText>,
 }

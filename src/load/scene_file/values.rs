@@ -179,7 +179,7 @@ name_variants!(ToneMapping: None = "none", Neutral = "neutral");
 name_variants!(Filter: Nearest = "nearest", Bilinear = "bilinear", Trilinear = "trilinear", Anisotropic = "anisotropic");
 name_variants!(Wrap: Repeat = "repeat", Clamp = "clamp", Mirror = "mirror");
 
-impl Named for Shading {
+impl Named for Shape {
     const ALL: &[Self] = Self::ALL;
 
     fn name(self) -> &'static str {
@@ -187,10 +187,35 @@ impl Named for Shading {
     }
 }
 
-impl Named for Shape {
-    const ALL: &[Self] = Self::ALL;
+/// Whether the scene has a formula of this name is checked with the rest of the scene.
+#[derive(Clone, Copy, Deserialize)]
+#[serde(try_from = "Value")]
+pub(super) struct ShadingName(pub Shading);
 
-    fn name(self) -> &'static str {
-        self.name()
+impl TryFrom<Value> for ShadingName {
+    type Error = String;
+
+    fn try_from(value: Value) -> Result<Self, String> {
+        let names = || list(Shading::ALL.iter().map(|model| model.name()));
+        let named = value.as_str().and_then(Shading::named).map(Self);
+        named.ok_or_else(|| format!("must be {}, or the name of a formula", names()))
+    }
+}
+
+/// A number is a formula too, and is what `--set` makes of `shaders.NAME.diffuse=0`.
+#[derive(Deserialize)]
+#[serde(try_from = "Value")]
+pub(super) struct FormulaText(pub String);
+
+impl TryFrom<Value> for FormulaText {
+    type Error = &'static str;
+
+    fn try_from(value: Value) -> Result<Self, Self::Error> {
+        match value {
+            Value::String(text) => Ok(Self(text)),
+            Value::Integer(number) => Ok(Self(number.to_string())),
+            Value::Float(number) => Ok(Self(number.to_string())),
+            _ => Err("must be a formula in quotes"),
+        }
     }
 }

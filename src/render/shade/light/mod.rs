@@ -4,6 +4,7 @@ mod albedo;
 mod ambient;
 mod brdf;
 mod equation;
+mod registers;
 mod sky;
 mod source;
 mod sum;

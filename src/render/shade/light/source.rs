@@ -72,6 +72,11 @@ impl<'a> Source<'a> {
         Self { color, radius, shadow, place }
     }
 
+    /// A distant light of intensity 1.
+    pub fn white(to_light: Vec3) -> Self {
+        Self { color: Color::ONE, radius: 0.0, shadow: None, place: Place::Distant { to_light } }
+    }
+
     /// The most that can arrive from it in any channel.
     pub fn peak(&self) -> f32 {
         match self.place {

@@ -7,6 +7,7 @@ use super::albedo;
 use super::ambient::{Ambient, AmbientSum};
 use super::brdf::{BlinnPhong, Brdf, Directions, Lambert, Pbr, Phong};
 use super::equation::Reflection;
+use super::registers::{Inputs, Registers};
 use super::source::Source;
 use crate::render::shade::material::{BoundMaterial, Lights, MaterialSample, Model};
 use crate::render::shade::varying::{NORMAL_PLANES, Surface, Varyings, interpolate};
@@ -48,7 +49,7 @@ struct Incident {
     strength: Column,
     n_dot_l: Column,
     angles: [Column; MOST_ANGLES],
-    /// Only for a light with shadows.
+    /// Only for a light with shadows, or a formula.
     l: Column3,
 }
 
@@ -58,6 +59,7 @@ pub struct LightSum<S: Simd16> {
     incident: Box<Incident>,
     ambient: Box<AmbientSum>,
     penumbra: Penumbra<S::Native>,
+    registers: Registers,
 }
 
 impl<S: Simd16> LightSum<S> {
@@ -67,6 +69,7 @@ impl<S: Simd16> LightSum<S> {
             incident: zeroed_box(),
             ambient: zeroed_box(),
             penumbra: Penumbra::new(),
+            registers: Registers::default(),
         }
     }
 
@@ -92,6 +95,7 @@ impl<S: Simd16> LightSum<S> {
         }
         match material.model {
             Model::Pbr => self.sum_with::<Pbr, _>(lighting, surface, material, sample),
+            Model::Formula => self.sum_formula(lighting, surface, material, sample),
             Model::Lambert => self.sum_with::<Lambert, _>(lighting, surface, material, sample),
             Model::Phong => self.sum_with::<Phong, _>(lighting, surface, material, sample),
             Model::BlinnPhong => {
@@ -124,6 +128,50 @@ impl<S: Simd16> LightSum<S> {
         }
         if is_first {
             self.clear();
+        }
+    }
+
+    /// The same for a formula, whose diffuse term also lights the far side.
+    fn sum_formula(
+        &mut self,
+        lighting: &Lighting,
+        surface: &Surface,
+        material: &BoundMaterial,
+        sample: &MaterialSample,
+    ) {
+        self.clear();
+        let (Some(program), mut is_first) = (&material.program, true) else { return };
+        let Surface { count, normal, to_eye, .. } = surface;
+        for source in &lighting.sources {
+            if !self.incident.find_on_both_sides::<S::Native>(source, surface) {
+                continue;
+            }
+            if material.receives_shadows {
+                self.darken(source, surface);
+            }
+            let (incident, sum) = (&*self.incident, &mut *self.reflection);
+            let inputs =
+                Inputs { count: *count, n: normal, l: &incident.l, v: to_eye, material, sample };
+            self.registers.run::<S::Native>(program, &inputs, std::mem::take(&mut is_first));
+            let (registers, (diffuse, specular)) = (&self.registers, program.results.split_at(3));
+            vectorized!(S, |sum| for slot in Slot::<S::Native>::up_to(*count) {
+                let (strength, color) = (incident.strength[slot], source.color);
+                let in_front = incident.n_dot_l[slot].gt(0.0).keep(strength);
+                accumulate::<_, false>(
+                    &mut sum.diffuse,
+                    slot,
+                    Some(registers.color(diffuse, slot)),
+                    strength,
+                    color,
+                );
+                accumulate::<_, false>(
+                    &mut sum.specular,
+                    slot,
+                    Some(registers.color(specular, slot)),
+                    in_front,
+                    color,
+                );
+            });
         }
     }
 
@@ -219,6 +267,24 @@ impl Incident {
                     column[slot] = angle;
                 }
                 is_reached = true;
+            }
+            is_reached
+        })
+    }
+
+    /// Like [`Self::find`], with no angles, and with `l` of unit length.
+    fn find_on_both_sides<S: Simd>(&mut self, source: &Source, surface: &Surface) -> bool {
+        let incident = self;
+        vectorized!(S, |incident| {
+            let mut is_reached = false;
+            for slot in Slot::<S>::up_to(surface.count) {
+                incident.strength[slot] = F32::splat(0.0);
+                if let Some((l, strength)) = source.at(surface.position.get(slot)) {
+                    incident.strength[slot] = strength;
+                    incident.n_dot_l[slot] = surface.normal.get(slot).dot(l);
+                    incident.l.set(slot, l.normalize());
+                    is_reached = true;
+                }
             }
             is_reached
         })

@@ -15,6 +15,16 @@ pub fn bilinear<S: Simd>(
 ) -> Vec3x<S> {
     let (column, row) = (x.max(0.0).floor().min(side - 2.0), y.max(0.0).floor().min(side - 2.0));
     let first = row.mul_add(side, start + column);
+    // On a smooth surface all lanes mostly fall between the same entries, and need no gather.
+    let (shared, stride) = (first.lanes()[0], side.lanes()[0] as usize);
+    if first.equals(shared).all()
+        && let Some([a, b, .., c, d]) =
+            entries.get(shared as usize..).and_then(|it| it.get(..stride + 2))
+    {
+        let (a, b) = (Vec3x::splat(a.truncate()), Vec3x::splat(b.truncate()));
+        let (c, d) = (Vec3x::splat(c.truncate()), Vec3x::splat(d.truncate()));
+        return a.mix(b, x - column).mix(c.mix(d, x - column), y - row);
+    }
     across(entries, first, x - column).mix(across(entries, first + side, x - column), y - row)
 }
 

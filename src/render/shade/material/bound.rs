@@ -1,41 +1,18 @@
 //! Materials with every default and override settled, so that shading has nothing left to decide.
 
 use super::exponent::Exponent;
+use super::model::{Frequency, Model, frequency_and_model};
 use super::normal_map::NormalMap;
 use super::pbr::BoundPbr;
+use super::program::Program;
 use super::sampler::Sampler;
 use crate::render::geometry::{Instance, Solidity};
 use crate::render::look::{Look, Term};
 use crate::render::shade::varying::{NORMAL_PLANES, PlaneIndex};
 use crate::scene::pyramid::Content;
 use crate::scene::{
-    Alpha, AlphaMode, Color, Material, Scene, Shading, TextureMap, ToneMapping, Wireframe,
+    Alpha, AlphaMode, Color, Formula, Material, Scene, TextureMap, ToneMapping, Wireframe,
 };
-
-/// Where the light on a fragment is computed, and with which normal.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Frequency {
-    PerFragment,
-    PerFace,
-    PerVertex,
-    Never,
-}
-
-/// How a surface reflects light. Each has a file in `light/brdf`.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Model {
-    Lambert,
-    Phong,
-    BlinnPhong,
-    Pbr,
-}
-
-impl Model {
-    /// Whether an error in the length of `v` would be magnified.
-    pub fn needs_exact_v(self) -> bool {
-        matches!(self, Self::Phong | Self::Pbr)
-    }
-}
 
 /// What binding needs to know of the lights on a material.
 #[derive(Clone, Copy)]
@@ -69,6 +46,7 @@ pub struct BoundMaterial<'a> {
     /// The factor on the ambient light that it mirrors.
     pub mirror: f32,
     pub pbr: Option<Box<BoundPbr<'a>>>,
+    pub program: Option<Box<Program>>,
     /// The exposure and the curve, unless they would change nothing.
     pub tone: Option<(f32, ToneMapping)>,
     pub diffuse: Color,
@@ -101,7 +79,8 @@ pub struct BoundMaterial<'a> {
 impl<'a> BoundMaterial<'a> {
     pub fn for_color(instance: &Instance<'a>, scene: &Scene, look: &Look, lights: Lights) -> Self {
         let (material, colors) = (instance.material, Content::of_colors(scene.image.gamma));
-        let (frequency, model) = shading_of(instance, scene, look);
+        let shading = look.shading_of(instance.shading, scene);
+        let (frequency, model) = frequency_and_model(shading);
         let mut bound = Self { lighting: lights.index, model, ..Self::black(frequency) };
         let (base, base_map) = material.base_on(instance.mesh, model == Model::Pbr);
         bound.color_planes =
@@ -126,6 +105,7 @@ impl<'a> BoundMaterial<'a> {
                 Model::Pbr => bound.add_pbr(material, base, colors, look, lights),
                 _ => bound.add_classic(material, base, scene, look, lights),
             }
+            bound.add_program(scene.formula(shading), material, look);
         }
         bound.add_normal_map(instance);
         if instance.solidity == Solidity::Translucent {
@@ -153,7 +133,8 @@ impl<'a> BoundMaterial<'a> {
 
         let tint = if material.tint_specular { base } else { Color::ONE };
         self.specular = material.specular * tint * look.weight_of(Term::Specular);
-        if self.specular == Color::ZERO || self.model == Model::Lambert {
+        let is_matt = self.specular == Color::ZERO && self.model != Model::Formula;
+        if is_matt || self.model == Model::Lambert {
             self.model = Model::Lambert;
             return;
         }
@@ -167,6 +148,13 @@ impl<'a> BoundMaterial<'a> {
         if self.shininess_map.is_some() {
             self.shininess = self.shininess.by_gloss();
         }
+    }
+
+    fn add_program(&mut self, formula: Option<&Formula>, material: &Material, look: &Look) {
+        self.program = formula.map(|formula| {
+            let gloss = [look.exponent(material.shininess), look.roughness_of(material)];
+            Box::new(Program::new(formula, self.shininess_map.is_none().then_some(gloss)))
+        });
     }
 
     fn add_pbr(
@@ -197,6 +185,23 @@ impl<'a> BoundMaterial<'a> {
         self.pbr = Some(Box::new(pbr));
     }
 
+    /// For a material with no classic maps, under one white light.
+    pub fn for_probe(material: &'a Material, scene: &Scene, look: &Look) -> Self {
+        let shading = look.shading_of(material.shading, scene);
+        let (frequency, model) = frequency_and_model(shading);
+        let mut bound = Self { model, diffuse: Color::ONE, ..Self::black(frequency) };
+        let (has_shadows, has_environment, has_occlusion) = Default::default();
+        let lights =
+            Lights { index: 0, peak: f32::MAX, has_shadows, has_environment, has_occlusion };
+        let look = &Look { term: None, ..*look };
+        match model {
+            Model::Pbr => bound.add_pbr(material, Color::ONE, Content::Linear, look, lights),
+            _ => bound.add_classic(material, Color::ONE, scene, look, lights),
+        }
+        bound.add_program(scene.formula(shading), material, look);
+        Self { has_varying_ambient: false, ..bound }
+    }
+
     pub fn for_ground(lights: Lights) -> Self {
         let black = Self::black(Frequency::PerFace);
         let mut bound =
@@ -206,10 +211,11 @@ impl<'a> BoundMaterial<'a> {
     }
 
     pub fn for_normals(instance: &Instance<'a>, scene: &Scene, look: &Look) -> Self {
-        let mut bound = Self::black(match shading_of(instance, scene, look).0 {
-            Frequency::PerFace => Frequency::PerFace,
-            _ => Frequency::PerFragment,
-        });
+        let mut bound =
+            Self::black(match frequency_and_model(look.shading_of(instance.shading, scene)).0 {
+                Frequency::PerFace => Frequency::PerFace,
+                _ => Frequency::PerFragment,
+            });
         bound.add_normal_map(instance);
         bound
     }
@@ -259,6 +265,7 @@ impl<'a> BoundMaterial<'a> {
             ambient_planes: None,
             mirror: 0.0,
             pbr: None,
+            program: None,
             tone: None,
             diffuse: Color::ZERO,
             specular: Color::ZERO,
@@ -329,17 +336,5 @@ impl<'a> BoundMaterial<'a> {
     fn take_planes(&mut self, count: u32) -> PlaneIndex {
         self.plane_count += count;
         self.plane_count - count
-    }
-}
-
-fn shading_of(instance: &Instance, scene: &Scene, look: &Look) -> (Frequency, Model) {
-    match look.shading_of(instance.shading, scene) {
-        Shading::Pbr => (Frequency::PerFragment, Model::Pbr),
-        Shading::BlinnPhong => (Frequency::PerFragment, Model::BlinnPhong),
-        Shading::Phong => (Frequency::PerFragment, Model::Phong),
-        Shading::Gouraud => (Frequency::PerVertex, Model::Phong),
-        Shading::Flat => (Frequency::PerFace, Model::Phong),
-        Shading::Lambert => (Frequency::PerFragment, Model::Lambert),
-        Shading::Unlit => (Frequency::Never, Model::Lambert),
     }
 }

@@ -58,6 +58,12 @@ impl Exponent {
         Self { method: Method::ByGloss, dark: 0.0, ..self }
     }
 
+    /// The exponent where the map has this value.
+    #[inline(always)]
+    pub fn at<S: Simd>(&self, gloss: F32<S>) -> F32<S> {
+        (gloss * self.log2).precise_exp2()
+    }
+
     /// `max(cosine, 0) ^ shininess` from the squared cosine, unless that is too faint to show in any lane.
     #[inline(always)]
     pub fn raise<S: Simd>(&self, squared: F32<S>, gloss: &F32<S>) -> Option<F32<S>> {

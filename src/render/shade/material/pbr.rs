@@ -6,8 +6,10 @@ use super::sampler::{Lookups, Sampler};
 use crate::render::look::Look;
 use crate::render::shade::varying::{NORMAL_PLANES, Varyings, interpolate};
 use crate::scene::pyramid::Content;
-use crate::scene::{Channel, ChannelMap, Color, Material, Pbr, TextureMap};
-use crate::simd::{Column, Column3, F32, Simd, Simd16, Slot, Vec3x, vectorized};
+use crate::scene::{Channel, ChannelMap, Color, Material, TextureMap};
+use crate::simd::{
+    BATCH_SPANS, Column, Column3, F32, LANES, Simd, Simd16, Slot, Vec3x, vectorized,
+};
 
 /// Below this, the highlight of a light without a size would fall between the pixels.
 const LEAST_ROUGHNESS: f32 = 0.045;
@@ -64,7 +66,7 @@ impl<'a> BoundPbr<'a> {
         Self {
             base,
             metallic: share(pbr.metallic.unwrap_or(is_metal.into()), pbr.metallic_map.as_ref()),
-            roughness: share(roughness(material, look), roughness_map),
+            roughness: share(look.roughness_of(material), roughness_map),
             specular: share(pbr.specular, pbr.specular_map.as_ref()),
             reflectance,
             occlusion: occlusion_map.map(|map| share(pbr.occlusion_strength, Some(map))),
@@ -87,17 +89,6 @@ impl<'a> BoundPbr<'a> {
     #[inline(always)]
     pub fn has_clearcoat(&self) -> bool {
         self.clearcoat.is_some()
-    }
-}
-
-/// A look's shininess acts on the roughness by way of the highlight that is as wide.
-fn roughness(material: &Material, look: &Look) -> f32 {
-    match material.pbr.roughness.or(material.pbr.roughness_map.as_ref().map(|_| 1.0)) {
-        Some(roughness) if look.shininess.is_none() && look.shininess_factor == 1.0 => roughness,
-        Some(roughness) => {
-            Pbr::roughness_of(look.exponent(2.0 / roughness.max(1e-3).powi(4) - 2.0))
-        }
-        None => Pbr::roughness_of(look.exponent(material.shininess)),
     }
 }
 
@@ -172,6 +163,29 @@ impl PbrSample {
             });
         }
         self.widen::<S>(varyings, pbr.has_clearcoat());
+    }
+
+    /// The factors alone, on a flat surface.
+    pub fn fill_without_maps<S: Simd>(&mut self, pbr: &BoundPbr) {
+        let [clearcoat, clearcoat_roughness] =
+            pbr.clearcoat.as_ref().map_or([0.0; 2], |it| [it[0].0, it[1].0]);
+        let (sheen, sheen_roughness) =
+            pbr.sheen.as_ref().map_or((Color::ZERO, 0.0), |it| (it.0.0, it.1.0));
+        for slot in Slot::<S>::up_to(BATCH_SPANS * LANES) {
+            self.reflectance.set(slot, pbr.reflectance.0.min(Color::ONE));
+            self.sheen.set(slot, sheen.min(Color::ONE));
+            for (column, value) in [
+                (&mut self.metallic, pbr.metallic.0),
+                (&mut self.roughness, pbr.roughness.0.max(LEAST_ROUGHNESS)),
+                (&mut self.specular, pbr.specular.0),
+                (&mut self.clearcoat, clearcoat),
+                (&mut self.clearcoat_roughness, clearcoat_roughness.max(LEAST_ROUGHNESS)),
+                (&mut self.sheen_roughness, sheen_roughness),
+                (&mut self.transmission, pbr.transmission.as_ref().map_or(0.0, |it| it.0)),
+            ] {
+                column[slot] = F32::splat(value);
+            }
+        }
     }
 
     /// Roughens the surface by how far its normal turns within a pixel, so that small curved mirrors

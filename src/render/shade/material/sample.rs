@@ -157,6 +157,12 @@ impl<'a, S: Simd> MaterialAt<'a, S> {
         self.material.shininess.raise(squared_cosine, &self.sample.gloss.0[0][self.slot])
     }
 
+    /// Only for a material that has a shininess map.
+    #[inline(always)]
+    pub fn mapped_shininess(self) -> F32<S> {
+        self.material.shininess.at(self.sample.gloss.0[0][self.slot])
+    }
+
     /// Its ambient and its diffuse colour, both without the texel.
     #[inline(always)]
     pub fn ambient_and_diffuse(self) -> (Color, Color) {
