@@ -6,6 +6,8 @@ use halfway::Stats;
 use halfway::glam::{BVec3, DVec3, DVec4};
 use halfway::scene::{Background, Bounds, Color, ImageSettings, Material, Scene, View};
 
+use crate::compare::materials;
+
 /// A warning with the likely cause, if the frame that `stats` describes is only background.
 pub fn warning(input: &Path, scene: &Scene, stats: &Stats) -> Option<String> {
     if stats.fragments_shaded > 0 {
@@ -83,10 +85,6 @@ fn contents(image: &ImageSettings, pixels: impl IntoIterator<Item = [u8; 4]>) ->
         (false, true) => Contents::Picture,
         (false, false) => Contents::Background,
     }
-}
-
-fn materials(scene: &Scene) -> impl Iterator<Item = &Material> {
-    scene.objects.iter().flat_map(|object| object.parts.iter().map(|part| object.material_of(part)))
 }
 
 fn is_all_clear(scene: &Scene) -> bool {

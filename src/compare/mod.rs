@@ -25,7 +25,7 @@ pub use canvas::Rect;
 pub use lobes::{INCIDENCES, Lobes};
 pub use matching::Match;
 pub use metrics::Difference;
-pub use plan::{Columns, Panel, Request, term_name};
+pub use plan::{Columns, Panel, Request, materials, term_name};
 pub use profile::{Axis, Line};
 pub use steady::Steady;
 
