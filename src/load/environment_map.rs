@@ -3,7 +3,6 @@
 use std::collections::HashMap;
 use std::fmt::Display;
 use std::io::Cursor;
-use std::panic;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -13,7 +12,7 @@ use image::ImageDecoder;
 use image::codecs::hdr::HdrDecoder;
 
 use super::files::Files;
-use super::{LoadError, LoadErrorKind};
+use super::{LoadError, LoadErrorKind, guard};
 use crate::scene::{Color, EnvironmentMap};
 
 /// The most bytes of a file, and of all its channels once they are unpacked.
@@ -35,9 +34,8 @@ fn load(files: &Files, path: &Path) -> Result<EnvironmentMap, LoadError> {
         return Err(LoadError::new(LoadErrorKind::Unsupported, path, cause));
     };
     let bytes = opened.read_all(path)?;
-    // The decoders do not check every number that they read from the file.
-    let picture = panic::catch_unwind(|| decode(&bytes, path))
-        .unwrap_or_else(|_| Err(undecodable(path, "it is damaged")))?;
+    let picture = guard::unless_it_panics(|| decode(&bytes, path))
+        .unwrap_or_else(|| Err(undecodable(path, "it is damaged")))?;
     EnvironmentMap::new(picture.width as u32, picture.height as u32, picture.pixels)
         .map_err(|invalid| LoadError::invalid(path, invalid.reason))
 }

@@ -5,6 +5,7 @@ mod environment_map;
 mod error;
 mod files;
 mod gltf;
+mod guard;
 mod image;
 mod loader;
 mod locate;

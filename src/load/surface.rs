@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DVec3};
 
-use super::{LoadError, LoadErrorKind, Loader, Model, Warning, polygon};
+use super::{LoadError, LoadErrorKind, Loader, Model, Warning, guard, polygon};
 use crate::scene::normals::{self, Smoothing};
 use crate::scene::{Material, Mesh, MeshData, Part, Scene};
 
@@ -74,7 +74,7 @@ fn finite_triangles(mesh: &MeshData) -> usize {
 
 pub(super) fn check_triangle_count(count: u64, path: &Path) -> Result<(), LoadError> {
     if count <= Scene::MAX_TRIANGLES {
-        return Ok(());
+        return guard::afford(count * guard::BYTES_PER_TRIANGLE, path);
     }
     let cause = format!("has {count} triangles; the limit is {}", Scene::MAX_TRIANGLES);
     Err(LoadError::new(LoadErrorKind::TooLarge, path, cause))
