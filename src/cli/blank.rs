@@ -27,10 +27,14 @@ pub fn warning_on_pixels(
     input: &Path,
     scene: &Scene,
     stats: &Stats,
-    pixels: impl IntoIterator<Item = [u8; 4]>,
+    pixels: impl Iterator<Item = [u8; 4]> + Clone,
 ) -> Option<String> {
     warning(input, scene, stats).or_else(|| {
-        let what = match contents(&scene.image, pixels) {
+        let what = match contents(&scene.image, pixels.clone()) {
+            Contents::Picture if is_lost_in_the_dark(scene, pixels) => {
+                "it is too dark to stand out from the default background; try --background white"
+                    .to_owned()
+            }
             Contents::Picture => return None,
             Contents::Background if is_all_clear(scene) => format!("nothing is visible: {CLEAR}"),
             Contents::Background if backdrop(&scene.image).0 != Color::ZERO => {
@@ -85,6 +89,25 @@ fn contents(image: &ImageSettings, pixels: impl IntoIterator<Item = [u8; 4]>) ->
         (false, true) => Contents::Picture,
         (false, false) => Contents::Background,
     }
+}
+
+/// Whether nine in ten of the pixels that show something are within a few levels of the background.
+fn is_lost_in_the_dark(scene: &Scene, pixels: impl Iterator<Item = [u8; 4]>) -> bool {
+    const STANDS_OUT: u8 = 20;
+    /// A prime, so that the probes do not line up in columns.
+    const STEP: usize = 7;
+    let image = &scene.image;
+    if image.background != ImageSettings::default().background || scene.lights.is_some() {
+        return false;
+    }
+    let background = (255.0 * image.gamma.encode(backdrop(image).0.x)).round() as u8;
+    let contrast = |[r, g, b, _]: [u8; 4]| {
+        r.abs_diff(background).max(g.abs_diff(background)).max(b.abs_diff(background))
+    };
+    let shown = pixels.step_by(STEP).map(contrast).filter(|&contrast| contrast > 0);
+    let (all, clear) =
+        shown.fold((0, 0), |(all, clear), it| (all + 1, clear + u64::from(it >= STANDS_OUT)));
+    all > 20 && 10 * clear < all
 }
 
 fn is_all_clear(scene: &Scene) -> bool {

@@ -7,7 +7,7 @@ use halfway::Look;
 use halfway::glam::DVec3;
 use halfway::load::{self, LoadError, LoadOptions, Loaded, Override};
 use halfway::save::Compression;
-use halfway::scene::{InvalidScene, Scene, Wireframe};
+use halfway::scene::{Filter, InvalidScene, Projection, Scene, Wireframe};
 
 use super::console::Failure;
 use super::lighting::LightFlags;
@@ -53,9 +53,9 @@ pub struct SceneFlags {
     /// How large a framed scene is in the picture; below 1 leaves a wider margin
     #[arg(long, value_name = "FACTOR", value_parser = values::zoom, allow_negative_numbers = true)]
     zoom: Option<f64>,
-    /// The axis that points up
-    #[arg(long, value_name = "AXIS", ignore_case = true)]
-    up: Option<Axis>,
+    /// The axis that points up: x, y, z, -x, -y or -z
+    #[arg(long, value_name = "AXIS", value_parser = values::axis, allow_hyphen_values = true)]
+    up: Option<DVec3>,
     /// Let the first light cast shadows, if no light does
     #[arg(long)]
     shadows: bool,
@@ -71,17 +71,24 @@ pub struct SceneFlags {
     /// Generated normals keep edges sharp that bend this much [default: 60, for STL 30]
     #[arg(long, value_name = "DEG", value_parser = values::crease_angle, allow_hyphen_values = true)]
     crease_angle: Option<f32>,
+    /// How every texture is sampled; nearest or pixelated for pixel art
+    #[arg(long, value_name = "NAME", ignore_case = true)]
+    #[arg(value_parser = PossibleValuesParser::new(Filter::ALL.iter().map(|it| it.name())).try_map(values::filter))]
+    filter: Option<Filter>,
+    /// The side of a point [default: what closes the gaps of a cloud]
+    #[arg(long, value_name = "PIXELS", value_parser = values::thickness)]
+    point_size: Option<f32>,
+    /// The width of a model's lines [default: 1.5]
+    #[arg(long, value_name = "PIXELS", value_parser = values::thickness)]
+    line_width: Option<f32>,
+    /// How the vertex colours of OBJ, PLY and STL files are written [default: srgb]
+    #[arg(long, value_name = "ENCODING", value_parser = ["srgb", "linear"])]
+    vertex_colors: Option<String>,
     /// Refuse to read any file outside this folder
     #[arg(long, value_name = "DIR")]
     root: Option<PathBuf>,
     #[command(flatten)]
     pub light: LightFlags,
-}
-
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum Axis {
-    Y,
-    Z,
 }
 
 impl SceneFlags {
@@ -115,7 +122,15 @@ impl SceneFlags {
         }
         self.light.apply(&mut loaded, &self.load_options()?)?;
         let scene = &mut loaded.scene;
+        let aspect = |scene: &Scene| f64::from(scene.image.width) / f64::from(scene.image.height);
+        let own_aspect = self.camera.and_then(|index| loaded.cameras[index].aspect);
         self.apply(scene);
+        self.up.into_iter().for_each(|up| scene.stand_on(up));
+        self.filter.into_iter().for_each(|filter| scene.set_filter(filter));
+        if let Some(own) = own_aspect.filter(|_| self.size.is_some()) {
+            scene.camera.projection =
+                widened(scene.camera.projection, (own / aspect(scene)).max(1.0));
+        }
         if let Some(color) = self.color.as_ref().and_then(|text| text.decode(scene.image.gamma)) {
             paint::fill_in(scene, color);
         }
@@ -139,6 +154,8 @@ impl SceneFlags {
         let mut options = LoadOptions::default();
         (options.crease_angle, options.root) = (self.crease_angle, self.root.clone());
         options.overrides.clone_from(&self.overrides);
+        (options.up, options.linear_colors) =
+            (self.up, self.vertex_colors.as_deref() == Some("linear"));
         options.model_lights = self.light.model_lights;
         Ok(options)
     }
@@ -149,7 +166,17 @@ impl SceneFlags {
 
     fn apply(
         &self,
-        Scene { image, camera, environment, shadows, ground, wireframe, .. }: &mut Scene,
+        Scene {
+            image,
+            camera,
+            environment,
+            shadows,
+            ground,
+            wireframe,
+            point_size,
+            line_width,
+            ..
+        }: &mut Scene,
     ) {
         *shadows |= self.shadows;
         *ground |= self.ground;
@@ -162,11 +189,8 @@ impl SceneFlags {
         camera.azimuth = self.azimuth.or(camera.azimuth);
         camera.elevation = self.elevation.or(camera.elevation);
         camera.zoom = self.zoom.unwrap_or(camera.zoom);
-        camera.up = match self.up {
-            Some(Axis::Y) => DVec3::Y,
-            Some(Axis::Z) => DVec3::Z,
-            None => camera.up,
-        };
+        *point_size = self.point_size.or(*point_size);
+        *line_width = self.line_width.unwrap_or(*line_width);
     }
 }
 
@@ -178,6 +202,17 @@ pub fn require_known(look: &Look, scene: &Scene) -> Result<(), Failure> {
         };
         scene.validate_shading(name).map_err(usage)
     })
+}
+
+/// Shows `factor` times as much, so that a narrower picture still holds all that a camera sees.
+fn widened(projection: Projection, factor: f64) -> Projection {
+    match projection {
+        Projection::Perspective { fov } if factor > 1.0 => Projection::Perspective {
+            fov: 2.0 * ((fov / 2.0).to_radians().tan() * factor).atan().to_degrees(),
+        },
+        Projection::Orthographic { height } => Projection::Orthographic { height: height * factor },
+        other => other,
+    }
 }
 
 /// Takes one of the model's cameras, and its shape of picture.

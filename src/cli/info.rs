@@ -32,6 +32,8 @@ pub struct Info {
 #[derive(Serialize)]
 struct Report {
     triangles: u64,
+    points: usize,
+    lines: usize,
     objects: usize,
     meshes: usize,
     bounds: Option<Bounds>,
@@ -122,11 +124,13 @@ impl Info {
 
 impl Camera {
     fn of(scene: &Scene) -> Result<Self, InvalidScene> {
-        let view = scene.view()?;
+        let (view, axis) = (scene.view()?, scene.camera.up.normalize());
+        // Looking along the axis, it would not tell which way the picture is turned.
+        let up = if axis.dot(view.up) > 1e-6 { axis } else { view.up };
         Ok(Self {
             position: tidy(view.position),
             target: tidy(view.target),
-            up: tidy(view.up),
+            up: tidy(up),
             near: view.near,
             far: view.far,
             width: scene.image.width,
@@ -176,7 +180,7 @@ impl PbrValues {
 impl Report {
     fn new(loaded: &Loaded, look: Look, frames: Option<u32>) -> Result<Self, InvalidScene> {
         let Loaded { scene, files, warnings, cameras, .. } = loaded;
-        let parts = scene.objects.iter().flat_map(|o| o.parts.iter().map(move |part| (o, part)));
+        let parts = scene.parts();
         let materials = distinct(parts.clone().map(|(object, part)| object.material_of(part)));
         let maps = materials.iter().flat_map(|material| material.maps().chain(material.pbr.maps()));
         let textures = distinct(maps.map(|(_, map)| &*map.texture));
@@ -187,6 +191,8 @@ impl Report {
         };
         Ok(Self {
             triangles: scene.triangle_count(),
+            points: parts.clone().map(|(_, part)| part.mesh.data().points.len()).sum(),
+            lines: parts.clone().map(|(_, part)| part.mesh.data().lines.len()).sum(),
             objects: scene.objects.len(),
             meshes: distinct(parts.map(|(_, part)| &*part.mesh)).len(),
             bounds: scene.bounds().map(|b| Bounds { min: tidy(b.min), max: tidy(b.max) }),
@@ -240,11 +246,14 @@ impl Report {
             ("files", self.files.clone()),
             ("warnings", vec![self.warnings.len().to_string()]),
         ];
+        let sprites =
+            [("points", self.points), ("lines", self.lines)].into_iter().filter(|it| it.1 > 0);
+        let rows = sprites.map(|(label, count)| (label, vec![count.to_string()])).chain(rows);
         let rows = rows.map(|(label, lines)| match lines.as_slice() {
             [] => format!("{label:11}none"),
             _ => format!("{label:11}{}", lines.join(&format!("\n{:11}", ""))),
         });
-        rows.join("\n")
+        rows.collect::<Vec<_>>().join("\n")
     }
 
     fn lights_text(&self) -> Vec<String> {

@@ -5,7 +5,8 @@ use std::ffi::OsStr;
 use clap::builder::{PossibleValue, TypedValueParser};
 use clap::{Arg, Command};
 use halfway::Look;
-use halfway::scene::{Background, Color, Formula, Gamma, ImageSettings, Shading};
+use halfway::glam::DVec3;
+use halfway::scene::{Background, Color, Filter, Formula, Gamma, ImageSettings, Shading};
 
 /// `WxH`, or the side of a square.
 pub fn size(text: &str) -> Result<(u32, u32), String> {
@@ -42,6 +43,27 @@ pub fn factor(text: &str) -> Result<f32, &'static str> {
 
 pub fn softness(text: &str) -> Result<f32, &'static str> {
     amount(text).filter(|&texels| texels <= 16.0).ok_or("give 0 to 16 texels")
+}
+
+pub fn thickness(text: &str) -> Result<f32, &'static str> {
+    amount(text)
+        .filter(|&pixels| pixels > 0.0 && pixels <= 256.0)
+        .ok_or("give more than 0 pixels, and at most 256")
+}
+
+pub fn axis(text: &str) -> Result<DVec3, &'static str> {
+    let (sign, letter) =
+        text.strip_prefix('-').map_or((1.0, text.trim_start_matches('+')), |rest| (-1.0, rest));
+    let index = ["x", "y", "z"].iter().position(|it| it.eq_ignore_ascii_case(letter));
+    index.map(|index| sign * DVec3::AXES[index] + 0.0).ok_or("give x, y, z, -x, -y or -z")
+}
+
+pub fn filter(text: String) -> Result<Filter, &'static str> {
+    Filter::ALL
+        .iter()
+        .copied()
+        .find(|it| it.name().eq_ignore_ascii_case(&text))
+        .ok_or("there is no such filter")
 }
 
 pub fn zoom(text: &str) -> Result<f64, &'static str> {

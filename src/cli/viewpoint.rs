@@ -20,6 +20,10 @@ pub fn improve(scene: &mut Scene) {
     let Camera { position: None, azimuth: None, elevation: None, .. } = scene.camera else {
         return;
     };
+    // Lines fill little of the frame from any side.
+    if scene.parts().all(|(_, part)| !part.mesh.data().lines.is_empty()) {
+        return;
+    }
     let mut probe = Scene::default();
     (probe.objects, probe.camera) = (scene.objects.clone(), scene.camera);
     (probe.image.width, probe.image.height) = PROBE_SIZE;
@@ -38,7 +42,10 @@ pub fn improve(scene: &mut Scene) {
             }
         }
     }
-    if scene.camera.azimuth.is_some() {
+    if scene.camera.azimuth.is_some()
+        && scene.camera.subject.is_none()
+        && scene.triangle_count() > 0
+    {
         probe.camera = scene.camera;
         scene.camera.target = balanced_target(&probe);
     }

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::thread;
 use std::time::{Duration, SystemTime};
 
-use halfway::load::Loaded;
+use halfway::load::{Loaded, Searches};
 
 use super::console::Failure;
 
@@ -22,6 +22,7 @@ pub struct Watch<Open> {
     open: Open,
     as_loaded: Stamps,
     as_polled: Stamps,
+    searches: Searches,
 }
 
 /// `None` stands for a file that is missing.
@@ -31,7 +32,7 @@ impl<Open: FnMut() -> Result<Loaded, Failure>> Watch<Open> {
     /// `open` loads `input`.
     pub fn new(input: &Path, open: Open) -> Self {
         let as_loaded = Stamps::from([(input.to_owned(), None)]);
-        Self { open, as_loaded, as_polled: Stamps::new() }
+        Self { open, as_loaded, as_polled: Stamps::new(), searches: Searches::default() }
     }
 
     /// Watches `file` from the start, even if the first load fails before it comes to it.
@@ -47,7 +48,10 @@ impl<Open: FnMut() -> Result<Loaded, Failure>> Watch<Open> {
         let start = SystemTime::now();
         let outcome = (self.open)();
         let files = match &outcome {
-            Ok(loaded) => loaded.files.clone(),
+            Ok(loaded) => {
+                self.searches = loaded.searches.clone();
+                loaded.files.clone()
+            }
             Err(failure) => self.as_loaded.keys().chain(failure.files()).cloned().collect(),
         };
         self.follow(&files, start);
@@ -76,14 +80,21 @@ impl<Open: FnMut() -> Result<Loaded, Failure>> Watch<Open> {
     }
 
     fn stamp_files(&self) -> Stamps {
-        self.as_loaded.keys().map(|path| (path.clone(), Stamp::of(path))).collect()
+        let stamps = self.as_loaded.keys().cloned().chain(self.searches.files());
+        stamps.map(|path| (path.clone(), Stamp::of(&path))).collect()
     }
 
     /// A file that is new to the scene has no earlier stamp: its date tells if it was read whole.
     fn follow(&mut self, files: &[PathBuf], start: SystemTime) {
         let loading = start..SystemTime::now();
         let was_at_rest = |stamp: &Stamp| stamp.modified.is_none_or(|at| !loading.contains(&at));
-        let stamps = files.iter().map(|path| {
+        let found = self
+            .searches
+            .files()
+            .into_iter()
+            .filter(|path| self.as_loaded.contains_key(path))
+            .collect::<Vec<_>>();
+        let stamps = files.iter().chain(&found).map(|path| {
             let earlier = self.as_loaded.get(path).copied();
             (path.clone(), earlier.unwrap_or_else(|| Stamp::of(path).filter(was_at_rest)))
         });

@@ -44,7 +44,7 @@ pub struct Comparison {
 
 impl Comparison {
     /// The pixels of one panel after another, without the labels around them.
-    pub fn panel_pixels(&self) -> impl Iterator<Item = [u8; 4]> {
+    pub fn panel_pixels(&self) -> impl Iterator<Item = [u8; 4]> + Clone {
         let places = self.panels.iter().flat_map(|&Measured { rect, .. }| {
             let row = move |y| (rect.x..rect.x + rect.width).map(move |x| (x, y));
             (rect.y..rect.y + rect.height).flat_map(row)

@@ -27,8 +27,8 @@ pub(crate) struct Loader {
     pub(super) warnings: Vec<Warning>,
 }
 
-/// A canonical path, and the bits of a crease angle.
-pub(super) type ModelIdentity = (PathBuf, Option<u32>);
+/// A canonical path, the bits of a crease angle, and whether vertex colours are linear.
+pub(super) type ModelIdentity = (PathBuf, Option<u32>, bool);
 
 /// What came of reading a model.
 #[derive(Clone)]
@@ -40,7 +40,7 @@ pub(super) struct Outcome {
 
 impl Loader {
     pub fn new(options: &LoadOptions) -> Self {
-        let files = Files::new(options.root.clone());
+        let files = Files::new(options);
         Self::sharing(options.clone(), files.into(), Textures::new().into())
     }
 
@@ -69,7 +69,7 @@ impl Loader {
 
     /// The path of the file that `naming_file` calls `name`. It need not exist.
     pub fn resolve(&self, naming_file: &Path, name: &str) -> PathBuf {
-        locate::resolve(naming_file, name)
+        locate::resolve(&self.files, naming_file, name)
     }
 
     /// A file's text in any usual encoding, with every line ending in `\n`.
@@ -93,6 +93,7 @@ impl Loader {
 
     /// The warnings, and every file that was read or looked for in vain.
     pub fn finish(&mut self) -> (Vec<Warning>, Vec<PathBuf>) {
+        self.warnings.extend(self.textures.budget.warnings());
         (std::mem::take(&mut self.warnings), self.files.wanted())
     }
 }

@@ -4,10 +4,8 @@ use std::path::{Path, PathBuf};
 
 use encoding_rs::{BIG5, EUC_KR, GBK, SHIFT_JIS, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252};
 use percent_encoding::percent_decode_str;
-use unicode_normalization::UnicodeNormalization;
 
 use super::files::Files;
-use super::text::decode_line;
 
 /// How many of a path's last components are tried beside the naming file.
 const MAX_TAIL: usize = 8;
@@ -16,20 +14,20 @@ const TEXTURE_FOLDERS: [&str; 6] = ["textures", "texture", "tex", "maps", "image
 
 /// The path that `name` spells, relative to the file that names it; or the same file with other
 /// slashes or letter case, if only that exists.
-pub(super) fn resolve(naming_file: &Path, name: &str) -> PathBuf {
+pub(super) fn resolve(files: &Files, naming_file: &Path, name: &str) -> PathBuf {
     let folder = folder_of(naming_file);
     let literal = folder.join(name);
-    if literal.exists() {
+    if files.exists(&literal) {
         return literal;
     }
-    walk(folder, &name.replace('\\', "/")).unwrap_or(literal)
+    walk(files, folder, &name.replace('\\', "/")).unwrap_or(literal)
 }
 
 /// Like [`resolve`], for a name that an exporter wrote: it may be quoted, be in a legacy code page,
 /// or start with folders that only the artist had.
 pub(super) fn search(files: &Files, naming_file: &Path, name: &str) -> Option<PathBuf> {
     let is_allowed = |path: &PathBuf| !path.is_dir() && files.confine(path).is_ok();
-    spellings(name).find_map(|name| {
+    let found = spellings(name).find_map(|name| {
         let name = portable(&name);
         let parts: Vec<&str> = name.split('/').collect();
         let first = parts.len().saturating_sub(MAX_TAIL).max(1);
@@ -37,8 +35,12 @@ pub(super) fn search(files: &Files, naming_file: &Path, name: &str) -> Option<Pa
         let file = parts.last()?;
         let usual = TEXTURE_FOLDERS.iter().map(|folder| format!("{folder}/{file}"));
         let mut places = std::iter::once(name.clone()).chain(tails).chain(usual);
-        places.find_map(|place| walk(folder_of(naming_file), &place).filter(is_allowed))
-    })
+        places.find_map(|place| walk(files, folder_of(naming_file), &place).filter(is_allowed))
+    });
+    if found != Some(expected(naming_file, name)) {
+        files.searched().insert((naming_file.to_owned(), name.to_owned()));
+    }
+    found
 }
 
 /// Where a file that [`search`] does not find ought to be.
@@ -75,23 +77,7 @@ fn spellings(name: &str) -> impl Iterator<Item = String> {
 }
 
 /// Follows `name` from `folder`, taking at each step the closest entry that exists.
-fn walk(folder: &Path, name: &str) -> Option<PathBuf> {
-    Path::new(name).components().try_fold(folder.to_owned(), |folder, step| {
-        let exact = folder.join(step);
-        if exact.exists() {
-            return Some(exact);
-        }
-        let wanted = loosely(&step.as_os_str().to_string_lossy());
-        let entries = Path::new(".").join(&folder).read_dir().ok()?.flatten();
-        let matches = entries
-            .map(|entry| entry.file_name())
-            .filter(|name| loosely(&decode_line(name.as_encoded_bytes())) == wanted);
-        Some(folder.join(matches.min()?))
-    })
-}
-
-/// A name without the differences that Windows and macOS ignore or exporters introduce.
-pub(super) fn loosely(name: &str) -> String {
-    let composed: String = name.nfc().collect();
-    composed.to_lowercase().replace("%20", "_").replace(char::is_whitespace, "_")
+fn walk(files: &Files, folder: &Path, name: &str) -> Option<PathBuf> {
+    let mut steps = Path::new(name).components();
+    steps.try_fold(folder.to_owned(), |folder, step| files.entry(&folder, step.as_os_str()))
 }

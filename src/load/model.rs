@@ -14,6 +14,8 @@ pub(crate) struct Model {
     pub parts: Arc<[Part]>,
     /// The direction that is up by the format's custom.
     pub up: DVec3,
+    /// Whether the custom is one that many files do not follow.
+    pub is_up_in_doubt: bool,
     /// The shading model that the format's materials are written for.
     pub shading: Shading,
     pub cameras: Vec<ModelCamera>,
@@ -23,7 +25,14 @@ pub(crate) struct Model {
 
 impl Model {
     pub fn new(parts: Arc<[Part]>, up: DVec3) -> Self {
-        Self { parts, up, shading: Shading::default(), cameras: Vec::new(), lights: Ok(Vec::new()) }
+        Self {
+            parts,
+            up,
+            is_up_in_doubt: false,
+            shading: Shading::default(),
+            cameras: Vec::new(),
+            lights: Ok(Vec::new()),
+        }
     }
 }
 

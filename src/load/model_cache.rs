@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use super::loader::{ModelIdentity, Outcome, first_of_each};
 use super::model::Format;
+use super::options::Reading;
 use super::{LoadError, LoadOptions, Loader, Model, gltf, obj, ply, recognise, stl};
 
 impl Loader {
@@ -16,30 +17,34 @@ impl Loader {
     }
 
     pub fn model(&mut self, path: &Path) -> Result<Arc<Model>, LoadError> {
-        self.creased_model(path, None)
+        self.model_as(path, Reading::default())
     }
 
-    /// Like [`Self::model`], with a crease angle for the case that the options have none.
-    pub fn creased_model(
-        &mut self,
-        path: &Path,
-        angle: Option<f32>,
-    ) -> Result<Arc<Model>, LoadError> {
-        let identity = self.identify_model(path, angle)?;
+    /// Like [`Self::model`], read as an object asks.
+    pub fn model_as(&mut self, path: &Path, reading: Reading) -> Result<Arc<Model>, LoadError> {
+        let identity = self.identify_model(path, reading)?;
         let known = self.models.remove(&identity);
-        let mut outcome = known.unwrap_or_else(|| self.read_model(path, angle));
+        let mut outcome = known.unwrap_or_else(|| self.read_model(path, reading));
         self.warnings.append(&mut outcome.warnings);
         self.models.entry(identity).or_insert(outcome).model.clone()
     }
 
-    fn identify_model(&self, path: &Path, angle: Option<f32>) -> Result<ModelIdentity, LoadError> {
-        Ok((self.files.identify(path)?, self.options.crease_angle.or(angle).map(f32::to_bits)))
+    fn identify_model(&self, path: &Path, reading: Reading) -> Result<ModelIdentity, LoadError> {
+        let LoadOptions { crease_angle, linear_colors, .. } = self.options_for(reading);
+        Ok((self.files.identify(path)?, crease_angle.map(f32::to_bits), linear_colors))
+    }
+
+    fn options_for(&self, reading: Reading) -> LoadOptions {
+        LoadOptions {
+            crease_angle: self.options.crease_angle.or(reading.crease_angle),
+            linear_colors: reading.linear_colors.unwrap_or(self.options.linear_colors),
+            ..self.options.clone()
+        }
     }
 
     /// Has a loader of its own read the model, so that several can be read at once.
-    fn read_model(&self, path: &Path, angle: Option<f32>) -> Outcome {
-        let crease_angle = self.options.crease_angle.or(angle);
-        let options = LoadOptions { crease_angle, ..self.options.clone() };
+    fn read_model(&self, path: &Path, reading: Reading) -> Outcome {
+        let options = self.options_for(reading);
         let mut own = Self::sharing(options, Arc::clone(&self.files), Arc::clone(&self.textures));
         let model = recognise::format(&self.files, path).and_then(|format| match format {
             Format::Gltf => gltf::load(&mut own, path),
@@ -50,13 +55,15 @@ impl Loader {
         Outcome { model: model.map(Arc::new), warnings: own.warnings }
     }
 
-    /// Reads models, each with its crease angle, and images side by side. Any fault is reported
+    /// Reads models and images side by side. Any fault is reported
     /// when the file is asked for.
-    pub fn preload(&mut self, models: &[(PathBuf, Option<f32>)], images: &[PathBuf]) {
-        let mut distinct = first_of_each(models, |(path, angle)| self.identify_model(path, *angle));
+    pub fn preload(&mut self, models: &[(PathBuf, Reading)], images: &[PathBuf]) {
+        let mut distinct =
+            first_of_each(models, |(path, reading)| self.identify_model(path, *reading));
         distinct.retain(|(identity, _)| !self.models.contains_key(identity));
         let jobs = distinct.into_par_iter().with_max_len(1);
-        let read = jobs.map(|(identity, (path, angle))| (identity, self.read_model(path, *angle)));
+        let read =
+            jobs.map(|(identity, (path, reading))| (identity, self.read_model(path, *reading)));
         let (outcomes, ()) = rayon::join(
             || read.collect::<Vec<_>>(),
             || self.preload_textures(images.iter().map(PathBuf::as_path)),

@@ -3,13 +3,11 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use glam::DAffine3;
-
 use super::{
-    LoadError, LoadOptions, Loader, ModelCamera, Override, Warning, mipmaps, model_lights,
+    LoadError, LoadOptions, Loader, ModelCamera, Override, Searches, Warning, bare, mipmaps,
     recognise, scene_file,
 };
-use crate::scene::{EnvironmentMap, Object, Scene, Texture};
+use crate::scene::{EnvironmentMap, Scene, Texture};
 
 /// A scene, and what was learnt while loading it.
 #[derive(Clone, Debug)]
@@ -21,6 +19,8 @@ pub struct Loaded {
     pub warnings: Vec<Warning>,
     /// Every file that the scene depends on, also those that were looked for in vain.
     pub files: Vec<PathBuf>,
+    /// Tells which other files would take their place if it were loaded again.
+    pub searches: Searches,
     /// Whether the file was a model, so that the camera and the lights are nobody's choice.
     pub is_bare_model: bool,
     /// A bare model's own cameras, in the file's order. The scene uses none of them.
@@ -59,18 +59,18 @@ fn open_with(path: &Path, mut loader: Loader) -> Result<Loaded, LoadError> {
     let options = loader.options.clone();
     let is_bare_model = !is_scene_file(path, &loader);
     let outcome = match is_bare_model {
-        true if options.overrides.is_empty() => around_model(path, &mut loader),
-        true => scene_file::around_model(path, &mut loader),
+        true => bare::load(path, &mut loader),
         false => scene_file::load(path, &mut loader).map(|scene| (scene, Vec::new())),
     };
     let (warnings, files) = loader.finish();
     let (scene, cameras) = outcome.map_err(|error| error.with_files(files.clone()))?;
+    let searches = Searches::new(&loader.files, &options);
     mipmaps::build(&scene);
     let (path, kept) = (path.to_owned(), options.keep_files.then_some(loader));
-    Ok(Loaded { scene, warnings, files, is_bare_model, cameras, path, options, kept })
+    Ok(Loaded { scene, warnings, files, searches, is_bare_model, cameras, path, options, kept })
 }
 
-/// Loads a PNG, JPEG, TGA, BMP, WebP or TIFF image, for a material that is built in code.
+/// Loads an image in any of the formats that models may use, for a material that is built in code.
 pub fn texture(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Arc<Texture>, LoadError> {
     Loader::new(options).texture(path.as_ref())
 }
@@ -89,16 +89,4 @@ fn is_scene_file(path: &Path, loader: &Loader) -> bool {
     let extension = path.extension().map(|extension| extension.to_ascii_lowercase());
     let may_be = extension.is_none_or(|extension| extension == "toml" || extension == "txt");
     may_be && !recognise::has_telling_content(&loader.files, path)
-}
-
-fn around_model(path: &Path, loader: &mut Loader) -> Result<(Scene, Vec<ModelCamera>), LoadError> {
-    let model = loader.model(path)?;
-    let objects = vec![Object::from_parts(model.parts.clone())];
-    let mut scene = Scene { objects, shading: model.shading, ..Scene::default() };
-    scene.camera.up = model.up;
-    if loader.options.model_lights {
-        model_lights::add(&mut scene.lights, &model, DAffine3::IDENTITY, path, loader)?;
-    }
-    scene.validate().map_err(|invalid| LoadError::invalid(path, invalid))?;
-    Ok((scene, model.cameras.clone()))
 }

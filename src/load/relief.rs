@@ -14,7 +14,7 @@ const PROBES: usize = 4096;
 /// The normal map of a surface that is as high as `heights` is bright.
 pub(crate) fn normals_from_heights(heights: &Texture) -> Texture {
     let (width, height) = (heights.width() as usize, heights.height() as usize);
-    let texels = heights.pixels().as_chunks().0;
+    let texels = heights.values().as_chunks().0;
     let depth_in_texels = DEPTH * width.max(height) as f32;
     let level = |x: usize, y: usize| brightness(texels[y * width + x]) * depth_in_texels;
     // One-sided at the border, which suits images that tile and images that do not.
@@ -53,7 +53,7 @@ pub(super) fn holds_normals(image: &Texture) -> bool {
 /// A sample of the texels as vectors, less the greys: those are heights, or the unused parts of an
 /// atlas. Empty if hardly any are left.
 fn colored_probes(image: &Texture) -> Vec<Vec3> {
-    let texels = image.pixels().as_chunks::<4>().0;
+    let texels = image.values().as_chunks::<4>().0;
     let probes = texels.iter().step_by((texels.len() / PROBES) | 1);
     let least = probes.len() / 50;
     let vectors = probes.map(|&[r, g, b, _]| Vec3::from([r, g, b].map(f32::from)) / 127.5 - 1.0);

@@ -10,7 +10,7 @@ use super::polygon::Triangulator;
 use super::surface::{self, MAX_CORNERS, MAX_FILE_BYTES, Surface};
 use super::words::{self, Words};
 use super::{LoadError, Loader, Model, Warning, number, text};
-use crate::scene::MeshData;
+use crate::scene::{Color, Gamma, MeshData};
 
 /// Lower than for other formats, so that the 45-degree chamfers of machined parts stay crisp.
 const CREASE_ANGLE: f32 = 30.0;
@@ -23,7 +23,8 @@ pub(super) fn load(loader: &mut Loader, path: &Path) -> Result<Model, LoadError>
         read_ascii(&words::narrow(file.read_all(path)?), loader, path)?
     } else {
         let count = facet_count(&file.start, file.size, loader, path)?;
-        Surface::plain(read_binary(&file.read_all(path)?, count), DVec3::ZERO)
+        let mesh = read_binary(&file.read_all(path)?, count, loader.options.color_gamma());
+        Surface::plain(mesh, DVec3::ZERO)
     };
     surface.into_model(loader, path, CREASE_ANGLE, DVec3::Z)
 }
@@ -80,13 +81,70 @@ fn facet_count(
     Ok(count as usize)
 }
 
-fn read_binary(bytes: &[u8], count: usize) -> MeshData {
+fn read_binary(bytes: &[u8], count: usize, gamma: Gamma) -> MeshData {
     let facets = bytes.get(HEADER_BYTES..).unwrap_or_default().as_chunks::<FACET_BYTES>().0;
     let corners = |facet: &[u8; FACET_BYTES]| {
         let numbers: [[[u8; 4]; 3]; 3] = bytemuck::pod_read_unaligned(&facet[12..48]);
         numbers.map(|corner| Vec3::from(corner.map(f32::from_le_bytes)))
     };
-    share_vertices(facets.iter().take(count).map(corners))
+    let facets = &facets[..count.min(facets.len())];
+    let attributes = facets.iter().map(|&[.., low, high]| u16::from_le_bytes([low, high]));
+    let Some(palette) =
+        Palette::of(&bytes[..bytes.len().min(HEADER_BYTES - 4)], attributes.clone())
+    else {
+        return share_vertices(facets.iter().map(corners));
+    };
+    let colors =
+        attributes.flat_map(|bits| [palette.color(bits).map(|it| gamma.decode(it)).extend(1.0); 3]);
+    let triangles = (0..facets.len() as u32).map(|i| [3 * i, 3 * i + 1, 3 * i + 2]).collect();
+    MeshData {
+        colors: colors.collect(),
+        ..MeshData::new(facets.iter().flat_map(corners).collect(), triangles)
+    }
+}
+
+/// The two rival ways to put five bits of each channel into a facet's spare bytes.
+#[derive(Clone, Copy)]
+enum Palette {
+    /// Red lowest. A facet with the top bit set has the colour that the header gives.
+    Magics(Color),
+    /// Blue lowest. A facet without the top bit has no colour.
+    VisCam,
+}
+
+impl Palette {
+    const FLAG: u16 = 1 << 15;
+    /// The default material's grey, encoded.
+    const PLAIN: Color = Color::splat(0.906);
+
+    /// `None` unless colours are clearly meant: many writers leave any number in those bytes.
+    fn of(header: &[u8], mut attributes: impl Iterator<Item = u16> + Clone) -> Option<Self> {
+        let rgb = memchr::memmem::find(header, b"COLOR=")
+            .and_then(|at| header[at + 6..].first_chunk::<3>());
+        let first = attributes.clone().next()?;
+        let varies = attributes.clone().any(|bits| bits != first);
+        if let Some(&rgb) = rgb {
+            let whole =
+                Some(Color::from(rgb.map(f32::from)) / 255.0).filter(|&it| it != Color::ZERO);
+            let is_meant =
+                varies || if first & Self::FLAG == 0 { first != 0 } else { whole.is_some() };
+            return is_meant.then_some(Self::Magics(whole.unwrap_or(Self::PLAIN)));
+        }
+        let is_blank = !varies && matches!(first, 0 | Self::FLAG | u16::MAX);
+        (!is_blank && attributes.all(|bits| bits == 0 || bits & Self::FLAG != 0))
+            .then_some(Self::VisCam)
+    }
+
+    /// Still encoded.
+    fn color(self, bits: u16) -> Color {
+        let [low, middle, high] = [0, 5, 10].map(|shift| f32::from(bits >> shift & 31) / 31.0);
+        match (self, bits & Self::FLAG != 0) {
+            (Self::Magics(whole), true) => whole,
+            (Self::Magics(_), false) => Color::new(low, middle, high),
+            (Self::VisCam, true) => Color::new(high, middle, low),
+            (Self::VisCam, false) => Self::PLAIN,
+        }
+    }
 }
 
 fn read_ascii(text: &[u8], loader: &mut Loader, path: &Path) -> Result<Surface, LoadError> {

@@ -38,15 +38,17 @@ impl Surface {
     ) -> Result<Model, LoadError> {
         let count: usize = self.meshes.iter().map(|mesh| mesh.triangles.len()).sum();
         check_triangle_count(count as u64, path)?;
-        let drawable: usize = self.meshes.iter().map(finite_triangles).sum();
+        let (what, each) =
+            if count > 0 { ("triangles", "face") } else { ("points or lines", "point or line") };
+        let count: usize = self.meshes.iter().map(MeshData::primitive_count).sum();
+        let drawable: usize = self.meshes.iter().map(finite_primitives).sum();
         let broken = "a corner that is not a finite number";
         if count == 0 {
             return Err(LoadError::invalid(path, "has no faces"));
         } else if drawable == 0 {
-            return Err(LoadError::invalid(path, format!("every face has {broken}")));
+            return Err(LoadError::invalid(path, format!("every {each} has {broken}")));
         } else if drawable < count {
-            let cause =
-                format!("leaving out {} of {count} triangles for {broken}", count - drawable);
+            let cause = format!("leaving out {} of {count} {what} for {broken}", count - drawable);
             loader.warn(Warning::new(path, cause));
         }
 
@@ -59,7 +61,7 @@ impl Surface {
         let transform = DAffine3::from_translation(self.origin);
         self.materials.resize(self.meshes.len(), None);
         let pairs = self.meshes.into_iter().zip(self.materials);
-        let parts = pairs.filter(|(data, _)| !data.triangles.is_empty()).map(|(data, material)| {
+        let parts = pairs.filter(|(data, _)| data.primitive_count() > 0).map(|(data, material)| {
             let mesh = Mesh::new(data).map_err(|error| LoadError::invalid(path, error))?;
             Ok(Part { material, transform, ..Part::new(mesh) })
         });
@@ -67,11 +69,12 @@ impl Surface {
     }
 }
 
-fn finite_triangles(mesh: &MeshData) -> usize {
+fn finite_primitives(mesh: &MeshData) -> usize {
     let is_finite = |&vertex: &u32| mesh.positions[vertex as usize].is_finite();
-    mesh.triangles.iter().filter(|triangle| triangle.iter().all(is_finite)).count()
+    (0..mesh.primitive_count()).filter(|&index| mesh.primitive(index).iter().all(is_finite)).count()
 }
 
+/// A point or a line takes about as much as a triangle, and has the same limit.
 pub(super) fn check_triangle_count(count: u64, path: &Path) -> Result<(), LoadError> {
     if count <= Scene::MAX_TRIANGLES {
         return guard::afford(count * guard::BYTES_PER_TRIANGLE, path);

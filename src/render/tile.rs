@@ -17,6 +17,8 @@ pub const BLOCKS_ACROSS: i32 = LANES as i32;
 pub const TILE_SIDE: i32 = BLOCKS_ACROSS * BLOCK_SIDE;
 pub const BLOCKS_IN_TILE: usize = (BLOCKS_ACROSS * BLOCKS_ACROSS) as usize;
 
+pub const MAX_SAMPLES: usize = 8;
+
 /// The part of the picture that one thread works on at a time.
 #[derive(Clone, Copy, Debug)]
 pub struct Tile {
@@ -46,6 +48,13 @@ impl Rect {
     pub fn blocks(self) -> Self {
         let shift = BLOCK_SIDE.ilog2();
         Self { min: self.min >> shift, max: self.max >> shift }
+    }
+
+    /// `None` if they have nothing in common.
+    #[inline(always)]
+    pub fn within(self, other: Self) -> Option<Self> {
+        let (min, max) = (self.min.max(other.min), self.max.min(other.max));
+        min.cmple(max).all().then_some(Self { min, max })
     }
 
     #[inline(always)]

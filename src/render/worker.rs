@@ -4,7 +4,7 @@ use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use super::canvas::Window;
 use super::geometry::Purpose;
-use super::raster::{Job, LANE_BITS, NOTHING, Peeler, Visibility};
+use super::raster::{Job, LANE_BITS, Layers, NOTHING, Visibility};
 use super::shade::{AlphaTest, Film, Layer, Shader, Target, Transmittance, Uniforms};
 use super::shadow::CellRanges;
 use super::stats::{Stats, Stopwatch};
@@ -49,7 +49,7 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 #[repr(align(128))]
 pub struct Worker<S: Simd16> {
     solid: Visibility<S>,
-    peeler: Peeler<S>,
+    layers: Layers<S>,
     alpha_test: AlphaTest<S>,
     shader: Shader<S>,
     transmittance: Transmittance<S>,
@@ -69,7 +69,7 @@ impl<S: Simd16> Worker<S> {
     fn new() -> Self {
         Self {
             solid: Visibility::new(),
-            peeler: Peeler::new(),
+            layers: Layers::new(),
             alpha_test: AlphaTest::new(),
             shader: Shader::new(),
             transmittance: Transmittance::new(),
@@ -94,7 +94,7 @@ impl<S: Simd16> Worker<S> {
         if !looks.is_empty() {
             let job = &Job { purpose: Purpose::Picture, samples: image.samples as usize, ..job };
             self.rasterize(job, holes);
-            is_reusable = !self.shade(job, image, looks, colors) && job.samples == 1;
+            is_reusable = !self.shade(job, holes, image, looks, colors) && job.samples == 1;
         }
         if !others.is_empty() {
             // The passes want each pixel's centre, and take glass as solid.
@@ -129,10 +129,7 @@ impl<S: Simd16> Worker<S> {
     fn rasterize(&mut self, job: &Job, holes: Option<&Uniforms>) {
         let Self { solid, alpha_test, stats, .. } = self;
         let mut clock = Stopwatch::start();
-        alpha_test.start_tile();
-        stats.triangles_drawn += solid.rasterize(job, &mut |triangle, candidates| {
-            holes.into_iter().for_each(|holes| alpha_test.test(job, holes, triangle, candidates));
-        });
+        stats.triangles_drawn += solid.rasterize(job, &mut alpha_test.of(holes));
         stats.raster += clock.lap();
     }
 
@@ -140,38 +137,35 @@ impl<S: Simd16> Worker<S> {
     fn shade(
         &mut self,
         job: &Job,
+        holes: Option<&Uniforms>,
         image: &ImageSettings,
         looks: &[Uniforms],
         windows: &mut [Window],
     ) -> bool {
-        let Self { solid, peeler, shader, transmittance, films, stats, .. } = self;
+        let Self { solid, layers, alpha_test, shader, transmittance, films, stats } = self;
         let mut clock = Stopwatch::start();
         films.resize_with(looks.len(), Film::new);
 
-        let has_layers = peeler.start(job, solid);
-        if has_layers {
-            transmittance.reset(solid.samples);
-            loop {
-                stats.triangles_drawn += peeler.peel(job, solid);
-                stats.raster += clock.lap();
-                if peeler.layer.packets.is_empty() {
-                    break;
-                }
-                for (look, (film, window)) in films.iter_mut().zip(&mut *windows).enumerate() {
-                    // Alpha is the same in every look, so the last of them darkens what lies behind.
-                    let layer = match look + 1 == looks.len() {
-                        true => Layer::Joining(transmittance),
-                        false => Layer::Behind(transmittance),
-                    };
-                    let target = &mut Target { film, window, image: *image };
+        let has_layers = layers.start(job, solid);
+        while has_layers
+            && let Some((blocks, drawn)) = layers.next_region(job, &mut alpha_test.of(holes))
+        {
+            stats.triangles_drawn += drawn;
+            stats.raster += clock.lap();
+            for (look, (film, window)) in films.iter_mut().zip(&mut *windows).enumerate() {
+                let (target, mut depth) = (&mut Target { film, window, image: *image }, 0);
+                transmittance.reset(job.samples, blocks);
+                while layers.select(depth, transmittance.by_sample()) {
+                    let layer = Layer::Joining { layers: transmittance, is_first: depth == 0 };
                     stats.fragments_shaded +=
-                        shader.shade(job.tile, &peeler.layer, layer, &looks[look], target);
-                    stats.add_shading(look, clock.lap());
+                        shader.shade(job.tile, &layers.layer, layer, &looks[look], target);
+                    depth += 1;
                 }
-                peeler.advance(transmittance.by_sample());
+                stats.add_shading(look, clock.lap());
             }
         }
 
+        // Alpha is the same in every look, and so is what the layers let through.
         for (look, (film, window)) in films.iter_mut().zip(windows).enumerate() {
             let layer = if has_layers { Layer::Behind(transmittance) } else { Layer::Alone };
             let target = &mut Target { film, window, image: *image };

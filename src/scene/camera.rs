@@ -2,8 +2,8 @@
 
 use glam::DVec3;
 
-use super::InvalidScene;
 use super::invalid::require;
+use super::{Bounds, InvalidScene};
 
 /// A camera. Whatever is `None` is chosen to suit the scene: see [`Scene::view`](super::Scene::view).
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -22,6 +22,8 @@ pub struct Camera {
     pub elevation: Option<f64>,
     /// How large a framed scene is in the picture. At 1 it reaches nine tenths of the way to the border.
     pub zoom: f64,
+    /// Framing and the ground take no notice of what lies outside this box.
+    pub subject: Option<Bounds>,
     /// Perspective or orthographic.
     pub projection: Projection,
     /// Nothing nearer than this along the view axis is drawn.
@@ -55,6 +57,7 @@ impl Default for Camera {
             azimuth: None,
             elevation: None,
             zoom: 1.0,
+            subject: None,
             projection: Projection::Perspective { fov: 45.0 },
             near: None,
             far: None,
@@ -70,6 +73,11 @@ impl Camera {
         for (key, value) in [("azimuth", self.azimuth), ("near", self.near), ("far", self.far)] {
             require!(value.is_none_or(f64::is_finite), key, "must be finite");
         }
+        require!(
+            self.subject.is_none_or(|it| it.min.cmple(it.max).all()),
+            "subject",
+            "must have `min` below `max`"
+        );
         require!((0.01..=100.0).contains(&self.zoom), "zoom", "must be from 0.01 to 100");
         require!(self.up.try_normalize().is_some(), "up", "must be finite and not zero");
         require!(

@@ -6,11 +6,16 @@ use bytemuck::Zeroable;
 use glam::{BVec3A, DVec3, Vec3, Vec3A};
 use rayon::prelude::*;
 
+use super::MeshData;
+
 /// Triangles in a [`Packet`]: one for each SIMD lane.
 pub(crate) const PACKET_SIZE: usize = 16;
 /// As many as give each triangle of a cluster a bit in a `u64`.
 const PACKETS_PER_CLUSTER: usize = 4;
 pub(crate) const CLUSTER_SIZE: usize = PACKET_SIZE * PACKETS_PER_CLUSTER;
+/// Each takes two lanes.
+const SPRITES_PER_PACKET: usize = PACKET_SIZE / 2;
+const SPRITES_PER_CLUSTER: usize = CLUSTER_SIZE / 2;
 /// Fewer triangles than this are sorted faster than a job changes threads.
 const PARALLEL_SORT_SIZE: usize = 4096;
 
@@ -57,6 +62,14 @@ impl Packet {
         let corner = |[x, y, z]: &[[f32; PACKET_SIZE]; 3]| Vec3::new(x[lane], y[lane], z[lane]);
         [corner(&self.corners[0]), corner(&self.corners[1]), corner(&self.corners[2])]
     }
+}
+
+/// A line, or a point, whose ends are the same. It gets its corners only once a lens sees it.
+#[derive(Clone, Copy)]
+pub(crate) struct Sprite {
+    pub ends: [Vec3; 2],
+    /// Its index among the mesh's points or lines.
+    pub index: u32,
 }
 
 /// An axis-aligned box in a mesh's own space.
@@ -127,6 +140,8 @@ pub(crate) struct Clusters {
     /// Meaningless if there are no clusters.
     pub bounds: LocalBox,
     packets: Vec<Packet>,
+    /// In place of the packets, with neighbours in space close together.
+    pub sprites: Vec<Sprite>,
 }
 
 /// A triangle while it is being sorted.
@@ -155,28 +170,63 @@ impl Clusters {
         };
         let mut entries: Vec<Entry> = numbers.into_par_iter().map(entry).collect();
         entries.retain(|entry| entry.centre.is_finite());
-        sort_spatially(&mut entries);
+        sort_spatially(&mut entries, PACKET_SIZE);
 
         let packets: Vec<Packet> = entries
             .par_chunks(PACKET_SIZE)
             .map(|entries| Packet::new(entries, corners, normals))
             .collect();
-        let clusters: Vec<Cluster> =
-            packets.par_chunks(PACKETS_PER_CLUSTER).map(Cluster::around).collect();
+        let clusters = packets.par_chunks(PACKETS_PER_CLUSTER).map(Cluster::around).collect();
+        Self::bounding(clusters, packets, Vec::new())
+    }
+
+    pub fn of_sprites(data: &MeshData) -> Self {
+        let sprite = |index: u32| {
+            let [start, end, _] = data.primitive(index as usize);
+            Sprite { ends: [start, end].map(|vertex| data.positions[vertex as usize]), index }
+        };
+        let entry = |triangle| {
+            let [start, end] = sprite(triangle).ends;
+            Entry { centre: start * 0.5 + end * 0.5, triangle }
+        };
+        let mut entries: Vec<_> =
+            (0..data.primitive_count() as u32).into_par_iter().map(entry).collect();
+        entries.retain(|entry| entry.centre.is_finite());
+        sort_spatially(&mut entries, SPRITES_PER_PACKET);
+        let sprites: Vec<_> = entries.par_iter().map(|entry| sprite(entry.triangle)).collect();
+        let around = |sprites: &[Sprite]| Cluster {
+            bounds: LocalBox::around(sprites.iter().flat_map(|it| it.ends).map(Vec3A::from)),
+            cone_axis: Vec3::ZERO,
+            cone_sine: f32::INFINITY,
+        };
+        Self::bounding(
+            sprites.par_chunks(SPRITES_PER_CLUSTER).map(around).collect(),
+            Vec::new(),
+            sprites,
+        )
+    }
+
+    fn bounding(clusters: Vec<Cluster>, packets: Vec<Packet>, sprites: Vec<Sprite>) -> Self {
         let bounds = LocalBox::around(clusters.iter().flat_map(|c| [c.bounds.min, c.bounds.max]));
-        Self { clusters, bounds, packets }
+        Self { clusters, bounds, packets, sprites }
     }
 
     /// The indices of a cluster's packets.
     #[inline(always)]
     pub fn packets_of(&self, cluster: usize) -> std::ops::Range<usize> {
         let first = cluster * PACKETS_PER_CLUSTER;
-        first..self.packets.len().min(first + PACKETS_PER_CLUSTER)
+        let count = self.packets.len() + self.sprites.len().div_ceil(SPRITES_PER_PACKET);
+        first..count.min(first + PACKETS_PER_CLUSTER)
     }
 
+    /// `None` in a mesh of sprites.
     #[inline(always)]
-    pub fn packet(&self, index: usize) -> &Packet {
-        &self.packets[index]
+    pub fn packet(&self, index: usize) -> Option<&Packet> {
+        self.packets.get(index)
+    }
+
+    pub fn sprites_of(&self, packet: usize) -> &[Sprite] {
+        self.sprites.chunks(SPRITES_PER_PACKET).nth(packet).unwrap_or_default()
     }
 
     /// Whether the mesh is flat, or small and convex, so that it casts no shadow on itself.
@@ -191,19 +241,25 @@ impl Clusters {
             heights().all(|height| height < 1e-5) || heights().all(|height| height > -1e-5)
         };
         size.min_element() == 0.0
-            || self.clusters.len() == 1 && triangles().all(has_all_on_one_side)
+            || self.clusters.len() == 1
+                && self.sprites.is_empty()
+                && triangles().all(has_all_on_one_side)
     }
 
-    /// The largest `direction · p` of any corner, or `at_least` if that is more.
-    pub fn reach(&self, direction: DVec3, at_least: f64) -> f64 {
+    /// The largest `direction · p` of any corner that `counts`, or `at_least` if that is more.
+    pub fn reach(&self, direction: DVec3, at_least: f64, counts: impl Fn(DVec3) -> bool) -> f64 {
         let promise = |cluster: usize| self.clusters[cluster].bounds.reach(direction);
         let search = |best: f64, cluster: usize| {
             if promise(cluster) <= best {
                 return best;
             }
-            let packets = self.packets[self.packets_of(cluster)].iter();
+            let packets = self.packets_of(cluster).filter_map(|index| self.packet(index));
             let corners = packets.flat_map(|p| (0..PACKET_SIZE).flat_map(|lane| p.triangle(lane)));
-            corners.fold(best, |best, corner| best.max(direction.dot(corner.as_dvec3())))
+            let sprites = self.packets_of(cluster).flat_map(|index| self.sprites_of(index));
+            let points = corners.chain(sprites.flat_map(|it| it.ends)).map(DVec3::from);
+            points
+                .filter(|&point| counts(point))
+                .fold(best, |best, point| best.max(direction.dot(point)))
         };
         if self.clusters.is_empty() || self.bounds.reach(direction) <= at_least {
             return at_least;
@@ -216,15 +272,16 @@ impl Clusters {
 }
 
 /// Orders triangles like the leaves of a k-d tree whose splits fall between clusters, and then packets.
-fn sort_spatially(entries: &mut [Entry]) {
-    if entries.len() <= PACKET_SIZE {
+fn sort_spatially(entries: &mut [Entry], per_packet: usize) {
+    if entries.len() <= per_packet {
         return;
     }
     // A dozen or two centres show the longest axis well enough.
     let probes = entries.iter().step_by((entries.len() / 16) | 1);
     let bounds = LocalBox::around(probes.map(|entry| entry.centre.into()));
     let axis = (bounds.max - bounds.min).max_position();
-    let group = if entries.len() > CLUSTER_SIZE { CLUSTER_SIZE } else { PACKET_SIZE };
+    let per_cluster = per_packet * PACKETS_PER_CLUSTER;
+    let group = if entries.len() > per_cluster { per_cluster } else { per_packet };
     let middle = entries.len().div_ceil(group) / 2 * group;
     match axis {
         0 => partition(entries, middle, |centre| centre.x),
@@ -233,10 +290,10 @@ fn sort_spatially(entries: &mut [Entry]) {
     }
     let (low, high) = entries.split_at_mut(middle);
     if middle < PARALLEL_SORT_SIZE {
-        sort_spatially(low);
-        sort_spatially(high);
+        sort_spatially(low, per_packet);
+        sort_spatially(high, per_packet);
     } else {
-        rayon::join(|| sort_spatially(low), || sort_spatially(high));
+        rayon::join(|| sort_spatially(low, per_packet), || sort_spatially(high, per_packet));
     }
 }
 

@@ -10,16 +10,23 @@ use super::{Material, Mesh, MeshData, Object, Scene};
 pub(super) const GROUND_REACH: f64 = 40.0;
 
 impl Scene {
-    /// Up in the world: Z if the camera's `up` is mostly that, else Y. A camera that is rolled, or
-    /// looks straight down, does not tilt the floor.
-    pub(crate) fn zenith(&self) -> DVec3 {
-        if self.camera.up.normalize().z > 0.9 { DVec3::Z } else { DVec3::Y }
+    /// Up in the world, with the default of [`Self::up`] filled in. A camera that is rolled, or looks
+    /// straight down, does not tilt the floor.
+    pub fn zenith(&self) -> DVec3 {
+        let by_camera = if self.camera.up.normalize().z > 0.9 { DVec3::Z } else { DVec3::Y };
+        self.up.and_then(DVec3::try_normalize).unwrap_or(by_camera)
+    }
+
+    /// Makes this the direction that is up, for the camera, the ground and the environment.
+    pub fn stand_on(&mut self, up: DVec3) {
+        self.camera.up = up;
+        self.up = (up != DVec3::Y && up != DVec3::Z).then_some(up);
     }
 
     /// The floor, if the scene has one: a square just under its lowest point, seen only from above.
     pub(crate) fn ground_object(&self) -> Option<Object> {
         static SQUARE: LazyLock<Option<Object>> = LazyLock::new(square);
-        let bounds = self.ground.then(|| self.bounds())??;
+        let bounds = self.ground.then(|| self.framed_bounds())??;
         let up = self.zenith();
         // A hair lower, so that it does not fight for depth with a flat base.
         let drop = self.reach(-up) + up.dot(bounds.centre()) + 1e-4 * bounds.radius();

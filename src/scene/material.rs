@@ -57,12 +57,15 @@ pub(crate) struct Alpha<'a> {
     /// Those whose alpha channel is not all 1.
     pub maps: [Option<&'a TextureMap>; 2],
     pub transmission: f32,
+    /// A factor on alpha after the mode has had its say, by which glass is seen through under the
+    /// models that have no transmission.
+    pub veil: f32,
 }
 
 impl Alpha<'_> {
     /// The share of the light that it keeps out where alpha is 1. Clear glass has a faint shadow.
     pub fn body(&self) -> f32 {
-        1.0 - 0.75 * self.transmission
+        self.veil * (1.0 - 0.75 * self.transmission)
     }
 }
 
@@ -113,6 +116,21 @@ impl Material {
         maps.into_iter().filter_map(|(key, map)| Some((key, map.as_ref()?)))
     }
 
+    pub(super) fn maps_mut(&mut self) -> impl Iterator<Item = &mut TextureMap> {
+        let Self {
+            diffuse_map,
+            specular_map,
+            emissive_map,
+            shininess_map,
+            normal_map,
+            opacity_map,
+            pbr,
+            ..
+        } = self;
+        let own = [diffuse_map, specular_map, emissive_map, shininess_map, normal_map, opacity_map];
+        own.into_iter().flatten().chain(pbr.maps_mut())
+    }
+
     /// The base colour on `mesh` with the default filled in, and its map.
     pub(crate) fn base_on(&self, mesh: &Mesh, is_pbr: bool) -> (Color, Option<&TextureMap>) {
         if let Some((color, map)) = self.pbr.base.as_ref().filter(|_| is_pbr) {
@@ -132,8 +150,13 @@ impl Material {
     }
 
     pub(crate) fn alpha_on(&self, mesh: &Mesh, is_pbr: bool) -> Alpha<'_> {
-        let (mode, opacity) =
-            self.pbr.alpha.filter(|_| is_pbr).unwrap_or((self.alpha_mode, self.opacity));
+        let (mode, opacity, veil) = match (self.pbr.alpha, self.alpha_mode) {
+            (Some((mode, opacity)), _) if is_pbr => (mode, opacity, 1.0),
+            (Some((mode, opacity)), AlphaMode::Blend) if mode != AlphaMode::Blend => {
+                (mode, opacity, self.opacity)
+            }
+            _ => (self.alpha_mode, self.opacity, 1.0),
+        };
         let mut maps = self.alpha_maps();
         maps[0] = self.base_on(mesh, is_pbr).1.filter(|map| map.texture.has_alpha());
         let has_alpha = opacity < 1.0 || mesh.has_alpha() || maps.iter().any(Option::is_some);
@@ -143,6 +166,7 @@ impl Material {
             opacity,
             maps,
             transmission,
+            veil,
         }
     }
 

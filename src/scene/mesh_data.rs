@@ -1,4 +1,4 @@
-//! The arrays of a triangle mesh.
+//! The arrays of a mesh.
 
 use glam::{Vec2, Vec3, Vec4};
 
@@ -13,6 +13,10 @@ pub struct MeshData {
     pub positions: Vec<Vec3>,
     /// Three indices of vertices each, counter-clockwise as seen from the front.
     pub triangles: Vec<[u32; 3]>,
+    /// In place of triangles: the vertices that are drawn as dots.
+    pub points: Vec<u32>,
+    /// In place of triangles: the two vertices of each line.
+    pub lines: Vec<[u32; 2]>,
     /// Vertex normals of any length. If there are none, [`Mesh::new`](super::Mesh::new)
     /// generates them.
     pub normals: Vec<Vec3>,
@@ -30,6 +34,24 @@ impl MeshData {
     /// Triangles with no attributes yet.
     pub fn new(positions: Vec<Vec3>, triangles: Vec<[u32; 3]>) -> Self {
         Self { positions, triangles, ..Self::default() }
+    }
+
+    /// A dot at each position, with no attributes yet.
+    pub fn cloud(positions: Vec<Vec3>) -> Self {
+        Self { points: (0..positions.len() as u32).collect(), positions, ..Self::default() }
+    }
+
+    pub(crate) fn primitive_count(&self) -> usize {
+        self.triangles.len() + self.points.len() + self.lines.len()
+    }
+
+    /// The vertices of a triangle, or those of a point or a line with the last repeated.
+    pub(crate) fn primitive(&self, index: usize) -> [u32; 3] {
+        match (self.triangles.get(index), self.lines.get(index)) {
+            (Some(&triangle), _) => triangle,
+            (_, Some(&[start, end])) => [start, end, end],
+            _ => [self.points[index]; 3],
+        }
     }
 
     /// The first set stands in for a second that is missing.
@@ -52,19 +74,18 @@ impl MeshData {
                 "has {found} entries for {count} positions"
             );
         }
-        if let Some(&last) = self.triangles.as_flattened().iter().max() {
-            require!(
-                (last as usize) < count,
-                "triangles",
-                "use vertex {last}, but there are only {count}"
-            );
+        let (mut kinds, limit) = (0, super::Scene::MAX_TRIANGLES);
+        for (key, length, vertices) in [
+            ("triangles", self.triangles.len(), self.triangles.as_flattened()),
+            ("points", self.points.len(), &self.points[..]),
+            ("lines", self.lines.len(), self.lines.as_flattened()),
+        ] {
+            let Some(&last) = vertices.iter().max() else { continue };
+            kinds += 1;
+            require!(kinds == 1, key, "need a mesh of their own");
+            require!((last as usize) < count, key, "use vertex {last}, but there are only {count}");
+            require!(length as u64 <= limit, key, "number more than the limit, {limit}");
         }
-        let limit = super::Scene::MAX_TRIANGLES;
-        require!(
-            self.triangles.len() as u64 <= limit,
-            "triangles",
-            "number more than the limit, {limit}"
-        );
         Ok(())
     }
 }

@@ -5,6 +5,7 @@
 
 mod bounds;
 mod camera;
+mod cloud;
 pub(crate) mod cluster;
 mod color;
 pub(crate) mod environment;
@@ -26,7 +27,7 @@ mod tangents;
 mod texture;
 mod view;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
 use glam::{DMat3, DQuat, DVec3};
@@ -85,6 +86,12 @@ pub struct Scene {
     pub ground: bool,
     /// Draws the visible edges of all triangles over their shading.
     pub wireframe: Option<Wireframe>,
+    /// The side of a point in pixels. `None` closes the gaps of a cloud, and is at least 1.5.
+    pub point_size: Option<f32>,
+    /// The width of a mesh's lines in pixels.
+    pub line_width: f32,
+    /// Up for the ground and the environment. `None` is Z if the camera's `up` is mostly that, else Y.
+    pub up: Option<DVec3>,
 }
 
 impl Default for Scene {
@@ -103,6 +110,9 @@ impl Default for Scene {
             shadows: false,
             ground: false,
             wireframe: None,
+            point_size: None,
+            line_width: 1.5,
+            up: None,
         }
     }
 }
@@ -115,8 +125,30 @@ impl Scene {
 
     /// The number of triangles, counting every instance.
     pub fn triangle_count(&self) -> u64 {
-        let parts = self.objects.iter().flat_map(|object| object.parts.iter());
-        parts.map(|part| part.mesh.triangle_count() as u64).sum()
+        self.parts().map(|(_, part)| part.mesh.triangle_count() as u64).sum()
+    }
+
+    /// Every part of every object, in drawing order.
+    pub fn parts(&self) -> impl Iterator<Item = (&Object, &Part)> + Clone {
+        self.objects.iter().flat_map(|object| object.parts.iter().map(move |part| (object, part)))
+    }
+
+    /// Gives every map of every material this filter.
+    pub fn set_filter(&mut self, filter: Filter) {
+        // By the address of the original, which is kept alive, so that shared materials stay shared.
+        let mut changed = HashMap::new();
+        for Object { material, parts, .. } in &mut self.objects {
+            for slot in
+                Arc::make_mut(parts).iter_mut().flat_map(|it| &mut it.material).chain(material)
+            {
+                let (_, new) = changed.entry(Arc::as_ptr(slot)).or_insert_with(|| {
+                    let mut new = Material::clone(slot);
+                    new.maps_mut().for_each(|map| map.filter = filter);
+                    (Arc::clone(slot), Arc::new(new))
+                });
+                *slot = Arc::clone(new);
+            }
+        }
     }
 
     /// The formula that a model stands for in this scene, if any.
@@ -199,6 +231,15 @@ impl Scene {
             "lights",
             "need {texels} texels of shadow maps in all; the limit is {limit}"
         );
+        for (key, pixels) in
+            [("point_size", self.point_size.unwrap_or(1.0)), ("line_width", self.line_width)]
+        {
+            require!(
+                pixels > 0.0 && pixels <= 256.0,
+                format!("render.{key}"),
+                "must be above 0 and at most 256 pixels"
+            );
+        }
         if let Some(wireframe) = self.wireframe {
             require_color(wireframe.color, "render.wireframe_color")?;
             require_amount(wireframe.width, "render.wireframe_width")?;

@@ -37,7 +37,8 @@ pub(crate) fn fill_missing(
     smoothing: impl Fn(usize, usize) -> Smoothing + Sync,
 ) {
     let is_complete = |mesh: &MeshData| {
-        mesh.normals.len() == mesh.positions.len() && mesh.normals.iter().all(is_usable)
+        mesh.triangles.is_empty()
+            || mesh.normals.len() == mesh.positions.len() && mesh.normals.iter().all(is_usable)
     };
     if meshes.par_iter().all(is_complete) {
         return;
@@ -123,8 +124,9 @@ impl Fans {
 
 /// Numbers the distinct positions. Returns each vertex's number, and how many there are.
 fn weld(meshes: &[MeshData]) -> (Vec<u32>, usize) {
+    let cell = weld_cell(meshes);
     // Adding 0 turns -0 into 0.
-    let key = |position: &Vec3| (*position + 0.0).to_array().map(f32::to_bits);
+    let key = |position: &Vec3| ((*position / cell).round() + 0.0).to_array().map(f32::to_bits);
     let mut vertices: Vec<_> =
         meshes.iter().flat_map(|mesh| &mesh.positions).map(key).zip(0u32..).collect();
     vertices.par_sort_unstable_by_key(|&(key, _)| key);
@@ -141,6 +143,20 @@ fn weld(meshes: &[MeshData]) -> (Vec<u32>, usize) {
         count += u32::from(first == vertex);
     }
     (points, count as usize)
+}
+
+/// Positions are the same if they round to the same multiple of this, as 0 and the sine of 2π do.
+/// It is a millionth of the usual distance between vertices far apart, which no stray one changes.
+fn weld_cell(meshes: &[MeshData]) -> f32 {
+    let count: usize = meshes.iter().map(|mesh| mesh.positions.len()).sum();
+    let probes: Vec<_> =
+        meshes.iter().flat_map(|mesh| &mesh.positions).step_by(count / 64 + 1).collect();
+    let distances =
+        probes.iter().zip(&probes[probes.len() / 2..]).map(|(&a, &b)| (a - b).abs().max_element());
+    let mut distances: Vec<_> = distances.filter(|distance| distance.is_normal()).collect();
+    distances.sort_unstable_by(f32::total_cmp);
+    let usual = distances.get(distances.len() / 2).unwrap_or(&1.0);
+    (usual.log2().floor() - 20.0).exp2().max(f32::MIN_POSITIVE)
 }
 
 /// A triangle as seen from one of its corners.
@@ -211,6 +227,9 @@ fn blend_fan(fan: &[Wedge], crease_cosine: f32, normals: &mut [Vec3]) {
 
 /// Gives each corner whose vertex lacks a normal its own, on a copy of the vertex if need be.
 fn assign(mesh: &mut MeshData, normal_of_corner: impl Fn(usize) -> Vec3) {
+    if mesh.triangles.is_empty() {
+        return;
+    }
     mesh.normals.resize(mesh.positions.len(), Vec3::ZERO);
     let is_given: Vec<bool> = mesh.normals.iter().map(is_usable).collect();
     let mut copies = HashMap::new();
@@ -235,7 +254,17 @@ fn copy_vertex(mesh: &mut MeshData, vertex: usize, normal: Vec3) -> u32 {
     fn copy<T: Copy>(attribute: &mut Vec<T>, vertex: usize) {
         attribute.extend(attribute.get(vertex).copied());
     }
-    let MeshData { positions, triangles: _, normals, uvs, second_uvs, colors, tangents } = mesh;
+    let MeshData {
+        positions,
+        triangles: _,
+        points: _,
+        lines: _,
+        normals,
+        uvs,
+        second_uvs,
+        colors,
+        tangents,
+    } = mesh;
     copy(positions, vertex);
     copy(uvs, vertex);
     copy(second_uvs, vertex);

@@ -167,6 +167,26 @@ impl Pbr {
         channels.into_iter().chain(others).filter_map(|(key, map)| Some((key, map?)))
     }
 
+    pub(super) fn maps_mut(&mut self) -> impl Iterator<Item = &mut TextureMap> {
+        let channels = [
+            &mut self.metallic_map,
+            &mut self.roughness_map,
+            &mut self.occlusion_map,
+            &mut self.specular_map,
+            &mut self.clearcoat_map,
+            &mut self.clearcoat_roughness_map,
+            &mut self.sheen_roughness_map,
+            &mut self.transmission_map,
+        ];
+        let others = [
+            self.base.as_mut().and_then(|(_, map)| map.as_mut()),
+            self.specular_color_map.as_mut(),
+            self.clearcoat_normal_map.as_mut().map(|(map, _)| map),
+            self.sheen_map.as_mut(),
+        ];
+        channels.into_iter().flatten().map(|it| &mut it.map).chain(others.into_iter().flatten())
+    }
+
     pub(super) fn validate(&self) -> Result<(), InvalidScene> {
         for (key, share) in [
             ("metallic", self.metallic.unwrap_or_default()),

@@ -15,6 +15,8 @@ pub struct Texture {
     width: u32,
     height: u32,
     pixels: Pixels,
+    /// For an image of linear light, whose `pixels` are encoded: the same without the encoding.
+    values: Option<Box<Texture>>,
     has_alpha: bool,
     pyramids: [OnceLock<Pyramid>; Content::COUNT],
 }
@@ -49,18 +51,30 @@ impl Texture {
                 >> 24
                 != 255;
         let pixels = Pixels::Given(rgba);
-        Ok(Self { width, height, pixels, has_alpha, pyramids: Default::default() })
+        Ok(Self { width, height, pixels, values: None, has_alpha, pyramids: Default::default() })
     }
 
-    /// A texture as large as `like`, whose pixels are painted only if something reads them.
+    /// A texture whose pixels are painted only if something reads them.
     pub(crate) fn deferred(
-        like: &Self,
+        [width, height]: [u32; 2],
         has_alpha: bool,
         paint: impl Fn() -> Vec<u8> + Send + Sync + UnwindSafe + RefUnwindSafe + 'static,
     ) -> Self {
-        let Self { width, height, .. } = *like;
         let pixels = Pixels::Deferred(OnceLock::new(), Box::new(paint));
-        Self { width, height, pixels, has_alpha, pyramids: Default::default() }
+        Self { width, height, pixels, values: None, has_alpha, pyramids: Default::default() }
+    }
+
+    pub(crate) fn with_values_of(self, unencoded: Self) -> Self {
+        Self { values: Some(Box::new(unencoded)), ..self }
+    }
+
+    /// Its bytes where they stand for numbers, and not for colours.
+    pub(crate) fn values(&self) -> &[u8] {
+        self.values.as_deref().unwrap_or(self).pixels()
+    }
+
+    pub(crate) fn size(&self) -> [u32; 2] {
+        [self.width, self.height]
     }
 
     /// Width in texels.
@@ -89,7 +103,8 @@ impl Texture {
     /// The mipmaps of one reading of the texture, built on first use.
     pub(crate) fn pyramid(&self, content: Content) -> &Pyramid {
         let cell = &self.pyramids[content as usize];
-        once(cell, || Pyramid::new(self.width, self.height, self.pixels(), content))
+        let bytes = || if content == Content::Srgb { self.pixels() } else { self.values() };
+        once(cell, || Pyramid::new(self.width, self.height, bytes(), content))
     }
 }
 
@@ -154,6 +169,25 @@ pub enum Filter {
     Trilinear,
     /// Trilinear at up to 17 points along the pixel's footprint: sharp at grazing angles too.
     Anisotropic,
+    /// The nearest texel where texels are larger than pixels, and else trilinear: for pixel art.
+    Pixelated,
+}
+
+impl Filter {
+    /// Every filter.
+    pub const ALL: &[Self] =
+        &[Self::Nearest, Self::Bilinear, Self::Trilinear, Self::Anisotropic, Self::Pixelated];
+
+    /// Its name in scene files and on the command line.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Nearest => "nearest",
+            Self::Bilinear => "bilinear",
+            Self::Trilinear => "trilinear",
+            Self::Anisotropic => "anisotropic",
+            Self::Pixelated => "pixelated",
+        }
+    }
 }
 
 /// What lies outside the texture.

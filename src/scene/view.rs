@@ -99,7 +99,7 @@ impl Scene {
 
     /// The target, and the distance from it at which the whole scene fits the picture.
     fn frame(&self, back: DVec3, up: DVec3, aspect: f64) -> (DVec3, f64) {
-        let Some(bounds) = self.bounds().filter(|bounds| bounds.radius() > 0.0) else {
+        let Some(bounds) = self.framed_bounds().filter(|bounds| bounds.radius() > 0.0) else {
             return (self.camera.target.unwrap_or_default(), 1.0);
         };
         let target = self.camera.target.unwrap_or(bounds.centre());
@@ -139,7 +139,7 @@ impl Scene {
         let camera = &self.camera;
         let ground = self
             .ground
-            .then(|| self.bounds())
+            .then(|| self.framed_bounds())
             .flatten()
             .map_or(0.0, |bounds| GROUND_REACH * bounds.radius());
         let depth_towards =

@@ -39,7 +39,10 @@ pub fn to_hold(scene: &Scene) -> u64 {
         for part in object.parts.iter() {
             bytes += size_of_val(object) as u64;
             if meshes.insert(ptr::from_ref(&*part.mesh)) {
-                bytes += PER_STORED_TRIANGLE * part.mesh.triangle_count() as u64;
+                bytes += PER_STORED_TRIANGLE
+                    * (part.mesh.triangle_count()
+                        + part.mesh.data().points.len() / 2
+                        + part.mesh.data().lines.len()) as u64;
             }
             let material = object.material_of(part);
             for texture in material.maps().chain(material.pbr.maps()).map(|(_, map)| &*map.texture)

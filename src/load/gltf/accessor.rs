@@ -13,7 +13,7 @@ const MAX_ELEMENTS_READ: u64 = 1_000_000_000;
 
 pub struct Accessors<'a> {
     list: &'a [schema::Accessor],
-    buffers: &'a Buffers<'a>,
+    buffers: &'a Buffers,
     allowance: Allowance,
 }
 

@@ -4,14 +4,19 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use super::fault::{Fault, Result, check_limit};
+use super::fault::{Fault, Notes, Result, check_limit};
 use super::schema::Document;
 use crate::load::{LoadError, text};
 
 const MAX_JSON_BYTES: u64 = 1 << 30;
 const MAX_TREE_BYTES: u64 = 2 << 30;
 const GLB_HEADER_BYTES: usize = 12;
-const EXTENSIONS: [&str; 13] = [
+const EXTENSIONS: [&str; 18] = [
+    "EXT_meshopt_compression",
+    "KHR_draco_mesh_compression",
+    "KHR_meshopt_compression",
+    "KHR_node_visibility",
+    "KHR_texture_basisu",
     "EXT_mesh_gpu_instancing",
     "EXT_texture_webp",
     "KHR_lights_punctual",
@@ -26,6 +31,18 @@ const EXTENSIONS: [&str; 13] = [
     "KHR_mesh_quantization",
     "KHR_texture_transform",
 ];
+/// An extension with one of these in its name has no say in where the geometry is.
+const COSMETIC: [&str; 9] = [
+    "material",
+    "texture",
+    "image",
+    "light",
+    "technique",
+    "animation",
+    "audio",
+    "xmp",
+    "interactivity",
+];
 
 /// Whether the first bytes of a file show that it is glTF.
 pub fn is_recognised(start: &[u8]) -> bool {
@@ -37,9 +54,9 @@ pub fn is_recognised(start: &[u8]) -> bool {
 }
 
 /// The document, and the binary chunk of a GLB file. The content decides which it is.
-pub fn read(mut bytes: Vec<u8>, path: &Path) -> Result<(Document, Option<Vec<u8>>)> {
+pub fn read(mut bytes: Vec<u8>, path: &Path, notes: &Notes) -> Result<(Document, Option<Vec<u8>>)> {
     if !bytes.starts_with(b"glTF") {
-        return Ok((document(&bytes, path)?, None));
+        return Ok((document(&bytes, path, notes)?, None));
     }
     let cut_short = || Fault::invalid("is cut short: it ends before its JSON does");
     let version = word(&bytes, 4).ok_or_else(cut_short)?;
@@ -51,7 +68,7 @@ pub fn read(mut bytes: Vec<u8>, path: &Path) -> Result<(Document, Option<Vec<u8>
     if json.kind != b"JSON" {
         return Err(Fault::invalid("does not begin with a JSON chunk"));
     }
-    let document = document(&bytes[json.start..json.end], path)?;
+    let document = document(&bytes[json.start..json.end], path, notes)?;
     let binary = chunks.find(|chunk| chunk.kind == b"BIN\0").map(|chunk| (chunk.start, chunk.end));
     drop(chunks);
     let binary = binary.map(|(start, end)| {
@@ -85,7 +102,7 @@ fn word(bytes: &[u8], at: usize) -> Option<u32> {
     Some(u32::from_le_bytes(*bytes.get(at..)?.first_chunk()?))
 }
 
-fn document(json: &[u8], path: &Path) -> Result<Document> {
+fn document(json: &[u8], path: &Path, notes: &Notes) -> Result<Document> {
     check_limit(json.len() as u64, MAX_JSON_BYTES, "bytes of JSON")?;
     check_limit(tree_bytes(json), MAX_TREE_BYTES, "bytes of JSON, once parsed,")?;
     let text = text::decode(json);
@@ -100,11 +117,21 @@ fn document(json: &[u8], path: &Path) -> Result<Document> {
             return Err(wrong_version(&version));
         }
     }
+    if let Some(least) = value["asset"]["minVersion"].as_str().filter(|&least| least != "2.0") {
+        notes.add(format!(
+            "needs glTF {least:.20}, and only 2.0 is known; the picture may be wrong"
+        ));
+    }
     tidy(&mut value);
     let document: Document = serde_path_to_error::deserialize(value).map_err(Fault::invalid)?;
 
     let required = document.extensions_required.iter().map(String::as_str);
-    let unknown: Vec<_> = required.filter(|name| !EXTENSIONS.contains(name)).collect();
+    let is_cosmetic = |name: &&str| COSMETIC.iter().any(|word| name.contains(word));
+    let (cosmetic, unknown): (Vec<_>, _) =
+        required.filter(|name| !EXTENSIONS.contains(name)).partition(is_cosmetic);
+    for name in cosmetic {
+        notes.add(format!("requires {name:.80}, which is not supported; drawing it without"));
+    }
     if !unknown.is_empty() {
         return Err(unsupported_extension(&unknown.join(" and ")));
     }
@@ -119,7 +146,7 @@ fn tree_bytes(json: &[u8]) -> u64 {
     costs.iter().map(|&(mark, bytes)| bytes * memchr::memchr_iter(mark, json).count() as u64).sum()
 }
 
-pub fn unsupported_extension(name: &str) -> Fault {
+fn unsupported_extension(name: &str) -> Fault {
     Fault::unsupported(format!(
         "requires {name}, which is not supported; export the model without it"
     ))

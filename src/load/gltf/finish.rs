@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, LazyLock};
 
-use glam::{Vec3, Vec4};
+use glam::{U8Vec4, UVec2, Vec2, Vec3, Vec4};
 use rayon::prelude::*;
 
 use super::fault::{Fault, Result};
@@ -140,38 +140,49 @@ impl Recipe {
     /// The maps are counted now and painted on first use, which `pbr` never makes.
     pub fn bake(self, allowance: &Allowance) -> Result<Baked> {
         let recipe = Arc::new(self);
-        let defer = |like: &Arc<Texture>, has_alpha, texel: Texel| {
-            allowance.spend(texels(like).len())?;
-            let (recipe, canvas) = (Arc::clone(&recipe), Arc::clone(like));
-            let paint = move || recipe.paint(&canvas, texel);
-            Ok::<_, Fault>(Arc::new(Texture::deferred(like, has_alpha, paint)))
-        };
         let (base, finish) = (recipe.base_texture.as_ref(), &recipe.finish_texture);
+        let defer = |layout: Layout, has_alpha, texel: Texel| {
+            let size = recipe.size(layout);
+            allowance.spend(size[0] as usize * size[1] as usize)?;
+            let recipe = Arc::clone(&recipe);
+            Ok::<_, Fault>(Arc::new(Texture::deferred(size, has_alpha, move || {
+                recipe.paint(layout, texel)
+            })))
+        };
         let diffuse = recipe.finish.changes_diffuse(finish).then(|| {
             let has_alpha = base.is_some_and(|base| base.has_alpha());
-            defer(base.unwrap_or(finish), has_alpha, |lit, alpha| encode(lit.diffuse, alpha))
+            defer(Layout::Base, has_alpha, |lit, alpha| encode(lit.diffuse, alpha))
         });
         let gloss: Texel =
             |lit, _| quantize(Vec3::splat(lit.exponent.log2() / MAX_EXPONENT.log2()));
         Ok(Baked {
             diffuse: diffuse.transpose()?,
-            specular: defer(finish, false, |lit, _| quantize(lit.specular))?,
-            shininess: defer(finish, false, gloss)?,
+            specular: defer(Layout::Finish, false, |lit, _| quantize(lit.specular))?,
+            shininess: defer(Layout::Finish, false, gloss)?,
         })
     }
 
-    /// The pixels of a map as large as `like`, which is one of the two textures.
-    fn paint(&self, like: &Texture, texel: Texel) -> Vec<u8> {
+    /// Large enough for the detail of both textures.
+    fn size(&self, layout: Layout) -> [u32; 2] {
+        let finish = self.finish_texture.size();
+        let base = self.base_texture.as_ref().map_or(finish, |base| base.size());
+        match layout {
+            _ if self.is_aligned => [0, 1].map(|axis| base[axis].max(finish[axis])),
+            Layout::Base => base,
+            Layout::Finish => finish,
+        }
+    }
+
+    fn paint(&self, layout: Layout, texel: Texel) -> Vec<u8> {
         let (base, finish) = (self.base_texture.as_deref(), &*self.finish_texture);
         let means = (!self.is_aligned).then(|| (base.map(mean), mean(finish)));
-        let (width, height) = (like.width(), like.height());
-        let mut rgba = vec![0; like.pixels().len()];
-        let is_like_finish = std::ptr::eq(like, finish);
+        let [width, height] = self.size(layout);
+        let mut rgba = vec![0; 4 * width as usize * height as usize];
         rgba.par_chunks_mut(4 * width as usize).zip(0..height).for_each(|(row, y)| {
             for (out, x) in row.as_chunks_mut().0.iter_mut().zip(0..) {
-                let look_up = |texture| nearest(texture, (x, width), (y, height));
+                let look_up = |texture| resampled(texture, [x, y], [width, height]);
                 let (base, finish) = match means {
-                    Some((base, _)) if is_like_finish => (base, look_up(finish)),
+                    Some((base, _)) if layout == Layout::Finish => (base, look_up(finish)),
                     Some((_, finish)) => (base.map(look_up), finish),
                     None => (base.map(look_up), look_up(finish)),
                 };
@@ -183,6 +194,13 @@ impl Recipe {
     }
 }
 
+/// Which of the two textures a baked map lies like.
+#[derive(Clone, Copy, PartialEq)]
+enum Layout {
+    Base,
+    Finish,
+}
+
 /// A baked texel, from the response and the base's alpha at its place.
 type Texel = fn(BlinnPhong, u8) -> [u8; 4];
 
@@ -190,12 +208,20 @@ fn texels(texture: &Texture) -> &[[u8; 4]] {
     texture.pixels().as_chunks().0
 }
 
-/// The texel at the same place as one of another image, given as its index and their count.
-fn nearest(texture: &Texture, x: (u32, u32), y: (u32, u32)) -> [u8; 4] {
-    let scaled =
-        |(i, count), side| if side == count { i } else { (2 * i + 1) * side / (2 * count) };
-    let (x, y) = (scaled(x, texture.width()), scaled(y, texture.height()));
-    texels(texture)[(y * texture.width() + x) as usize]
+/// The texture's value at a texel of an image of `size`, which is at least as large.
+fn resampled(texture: &Texture, at: [u32; 2], size: [u32; 2]) -> [u8; 4] {
+    let own = UVec2::from(texture.size());
+    let texel = |at: UVec2| texels(texture)[at.min(own - 1).dot(UVec2::new(1, own.x)) as usize];
+    if texture.size() == size {
+        return texel(at.into());
+    }
+    let place = ((UVec2::from(at).as_vec2() + 0.5) * own.as_vec2() / UVec2::from(size).as_vec2()
+        - 0.5)
+        .max(Vec2::ZERO);
+    let [a, b, c, d] = [UVec2::ZERO, UVec2::X, UVec2::Y, UVec2::ONE]
+        .map(|step| U8Vec4::from(texel(place.as_uvec2() + step)).as_vec4());
+    let share = place.fract();
+    (a.lerp(b, share.x).lerp(c.lerp(d, share.x), share.y) + 0.5).as_u8vec4().into()
 }
 
 fn mean(texture: &Texture) -> [u8; 4] {

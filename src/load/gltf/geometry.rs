@@ -57,11 +57,9 @@ fn read(
     skeletons: &Skeletons,
 ) -> Result<MeshData> {
     let (vertices, corners) = vertices_and_corners(piece, accessors)?;
-    let triangles = (0..piece.topology.triangle_count(corners.len()))
-        .map(|i| piece.topology.corners(i).map(|corner| corners[corner]))
-        .collect();
     let reader = Reader { piece, accessors, vertices: &vertices };
-    let mut mesh = MeshData::new(reader.attribute::<3, Vec3>("POSITION", 3)?, triangles);
+    let mut mesh = piece.topology.connect(corners);
+    mesh.positions = reader.attribute::<3, Vec3>("POSITION", 3)?;
     mesh.normals = reader.attribute::<3, Vec3>("NORMAL", 3)?;
     if !mesh.normals.is_empty() {
         mesh.tangents = reader.attribute::<4, Vec4>("TANGENT", 3)?;

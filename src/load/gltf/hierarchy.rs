@@ -27,12 +27,13 @@ impl Hierarchy {
         }
         let orphans: Vec<usize> = (0..nodes.len()).filter(|&i| !is_child[i]).collect();
         let mut to_model = vec![DAffine3::IDENTITY; nodes.len()];
-        let everything = survey.flatten(&orphans)?;
+        let everything = survey.flatten(&orphans, |_| true)?;
         everything.iter().rev().for_each(|&(node, transform)| to_model[node] = transform);
 
         let named = document.scene.and_then(|scene| document.scenes.get(scene));
         let scene = named.into_iter().chain(&document.scenes).find(|s| !s.nodes.is_empty());
-        let shown = scene.map_or(Ok(everything), |scene| survey.flatten(&scene.nodes))?;
+        let is_visible = |node: &Node| node.extensions.visibility.visible != Some(false);
+        let shown = survey.flatten(scene.map_or(&orphans, |scene| &scene.nodes), is_visible)?;
         Ok(Self { shown, to_model })
     }
 }
@@ -81,7 +82,11 @@ impl Survey<'_> {
         Ok(extent)
     }
 
-    fn flatten(&mut self, roots: &[usize]) -> Result<Vec<(usize, DAffine3)>> {
+    fn flatten(
+        &mut self,
+        roots: &[usize],
+        is_kept: fn(&Node) -> bool,
+    ) -> Result<Vec<(usize, DAffine3)>> {
         let mut count = 0u64;
         for &root in roots {
             count = count.saturating_add(self.extent(root, 1)?.nodes);
@@ -91,6 +96,9 @@ impl Survey<'_> {
         let mut stack: Vec<_> = roots.iter().rev().map(|&i| (i, DAffine3::IDENTITY)).collect();
         while let Some((index, parent)) = stack.pop() {
             let node = &self.nodes[index];
+            if !is_kept(node) {
+                continue;
+            }
             let transform = parent * to_parent(node);
             flat.push((index, transform));
             stack.extend(node.children.iter().rev().map(|&child| (child, transform)));

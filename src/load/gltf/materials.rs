@@ -45,12 +45,12 @@ pub fn load(
     let uses = sources.values().flat_map(|source| uses(source).chain(pbr::uses(source)));
     let textures = Textures::load(document, uses, buffers, loader, path, notes)?;
 
-    let mut finisher = Finisher::new(&loader.textures.texels);
+    let mut finisher = Finisher::new(&loader.textures.budget.texels);
     let drafts = sources.values().map(|source| Draft::new(source, &textures, &mut finisher));
     let drafts = drafts.collect::<Result<Vec<_>>>()?;
     let recipes: HashMap<_, _> =
         drafts.iter().filter_map(Draft::recipe).map(|recipe| (recipe.key(), recipe)).collect();
-    let bake = |(key, recipe): (_, Recipe)| Ok((key, recipe.bake(&loader.textures.texels)?));
+    let bake = |(key, recipe): (_, Recipe)| Ok((key, recipe.bake(&loader.textures.budget.texels)?));
     let baked = recipes.into_par_iter().map(bake).collect::<Result<HashMap<_, _>>>()?;
     let materials = drafts.into_iter().map(|draft| {
         let maps = draft.recipe().map(|recipe| &baked[&recipe.key()]);
@@ -139,7 +139,7 @@ impl Draft {
             ..Material::default()
         };
         let alpha = alpha(source, base.w);
-        let glass = alpha_of_glass(source, alpha);
+        let glass = alpha_of_glass(source, alpha, finish, finish_texture.is_some());
         (material.alpha_mode, material.opacity) = glass.unwrap_or(alpha);
         material.pbr.alpha = glass.map(|_| alpha);
         let mut finish_map = None;
@@ -216,10 +216,17 @@ fn alpha(source: &schema::Material, opacity: f32) -> (AlphaMode, f32) {
 fn alpha_of_glass(
     source: &schema::Material,
     (mode, opacity): (AlphaMode, f32),
+    finish: Finish,
+    has_finish_map: bool,
 ) -> Option<(AlphaMode, f32)> {
     let glass = &source.extensions.transmission;
-    let clearness = glass.transmission_factor.min(1.0);
-    let is_even = glass.transmission_texture.is_none() && !matches!(mode, AlphaMode::Cutout { .. });
-    (clearness > 0.0 && is_even)
+    // Metal lets nothing through. Where a map tells metal from glass, the glass matters more.
+    let metal = match finish {
+        Finish::MetallicRoughness { metallic, .. } if !has_finish_map => metallic,
+        _ => 0.0,
+    };
+    let clearness = glass.transmission_factor.min(1.0) * (1.0 - metal);
+    let opacity = if mode == AlphaMode::Blend { opacity } else { 1.0 };
+    (clearness > 0.0 && glass.transmission_texture.is_none())
         .then_some((AlphaMode::Blend, opacity * (1.0 - clearness * (1.0 - GLASS_OPACITY))))
 }

@@ -1,6 +1,7 @@
 //! glTF 2.0 models, as JSON or as GLB.
 //!
-//! 1. [`container`] finds the JSON and reads it into the plain structs of [`schema`].
+//! 1. [`container`] finds the JSON and reads it into the plain structs of [`schema`], and
+//!    [`unpack`] undoes any compression.
 //! 2. [`hierarchy`] checks the nodes, and [`plan`] counts what they draw before any of it is read.
 //! 3. [`geometry`] decodes the meshes side by side, while [`materials`] decodes the textures.
 
@@ -19,6 +20,7 @@ mod plan;
 mod pose;
 mod schema;
 mod textures;
+mod unpack;
 mod uri;
 
 use std::path::Path;
@@ -27,7 +29,7 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use super::{LoadError, Loader, Model, Warning};
-use crate::scene::{Part, Shading, TextureMap};
+use crate::scene::{AlphaMode, Material, Part, Shading, TextureMap};
 use accessor::Accessors;
 use buffers::Buffers;
 pub(super) use container::is_recognised;
@@ -47,10 +49,11 @@ pub(super) fn load(loader: &mut Loader, path: &Path) -> Result<Model, LoadError>
 
 fn read(loader: &mut Loader, path: &Path, notes: &Notes) -> Result<Model> {
     let bytes = loader.files.open(path, MAX_BYTES)?.read_all(path)?;
-    let (document, binary) = container::read(bytes, path)?;
+    let (mut document, binary) = container::read(bytes, path, notes)?;
     let hierarchy = Hierarchy::new(&document)?;
-    let plan = Plan::new(&document, &hierarchy, notes)?;
-    let buffers = Buffers::read(&document, binary, &loader.files, path)?;
+    let mut buffers = Buffers::read(&document, binary, &loader.files, path)?;
+    unpack::all(&mut document, &mut buffers, path)?;
+    let plan = Plan::new(&document, &hierarchy, path)?;
     let accessors = Accessors::new(&document, &buffers);
     let skeletons = pose::skeletons(&document, &plan, &hierarchy, &accessors)?;
 
@@ -70,12 +73,18 @@ fn read(loader: &mut Loader, path: &Path, notes: &Notes) -> Result<Model> {
         }
     }
 
+    // Without a material, the alpha of vertex colours means nothing.
+    let opaque = Arc::new(Material { alpha_mode: AlphaMode::Opaque, ..Material::DEFAULT });
+    let material_of = |piece: usize| match plan.pieces[piece].material {
+        Some(index) => Some(Arc::clone(&materials[&index])),
+        None => meshes[piece].has_alpha().then(|| Arc::clone(&opaque)),
+    };
     let mut parts = Vec::new();
     for placement in &plan.placements {
         let to_model = placement.skin.map_or(placement.to_model, |skin| skeletons[&skin].to_model);
         for instance in pose::instances(placement.instancing, &accessors)? {
             parts.extend(placement.pieces.clone().map(|piece| Part {
-                material: plan.pieces[piece].material.map(|index| Arc::clone(&materials[&index])),
+                material: material_of(piece),
                 transform: to_model * instance,
                 ..Part::new(Arc::clone(&meshes[piece]))
             }));

@@ -127,6 +127,6 @@ impl<'a> Finisher<'a> {
             let greys = texels.map(|&[_, _, _, gloss]| (255.5 - factor * f32::from(gloss)) as u8);
             greys.flat_map(|grey| [grey, grey, grey, u8::MAX]).collect()
         };
-        Ok(Arc::clone(vacant.insert(Arc::new(Texture::deferred(source, false, invert)))))
+        Ok(Arc::clone(vacant.insert(Arc::new(Texture::deferred(source.size(), false, invert)))))
     }
 }

@@ -3,18 +3,18 @@
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 use std::ops::Range;
+use std::path::Path;
 
 use glam::DAffine3;
 
-use super::container::unsupported_extension;
-use super::fault::{Fault, Notes, Result, check_limit, entry};
+use super::fault::{Fault, Result, check_limit, entry};
 use super::hierarchy::Hierarchy;
 use super::schema::{Attributes, Document, Node, Primitive};
-use crate::scene::Scene;
+use crate::load::guard;
+use crate::scene::{MeshData, Scene};
 
 const MAX_PARTS: u64 = 4_000_000;
 const MAX_STORED_TRIANGLES: u64 = 100_000_000;
-const DRACO: &str = "KHR_draco_mesh_compression";
 
 #[derive(Default)]
 pub struct Plan<'a> {
@@ -42,33 +42,64 @@ pub struct Placement<'a> {
     pub instancing: &'a Attributes,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Topology {
-    List,
+    Points,
+    Lines,
+    Loop,
+    LineStrip,
+    Triangles,
     Strip,
     Fan,
 }
 
 impl Topology {
-    pub fn triangle_count(self, corners: usize) -> usize {
+    /// By glTF's `mode`.
+    const ALL: [Self; 7] = [
+        Self::Points,
+        Self::Lines,
+        Self::Loop,
+        Self::LineStrip,
+        Self::Triangles,
+        Self::Strip,
+        Self::Fan,
+    ];
+
+    fn primitive_count(self, corners: usize) -> usize {
         match self {
-            Self::List => corners / 3,
+            Self::Points => corners,
+            Self::Lines => corners / 2,
+            Self::Loop if corners > 1 => corners,
+            Self::Loop | Self::LineStrip => corners.saturating_sub(1),
+            Self::Triangles => corners / 3,
             Self::Strip | Self::Fan => corners.saturating_sub(2),
         }
     }
 
-    /// Which entries of the index list make triangle `i`.
-    pub fn corners(self, i: usize) -> [usize; 3] {
+    /// A mesh of what the index list makes, as yet without vertices.
+    pub fn connect(self, corners: Vec<u32>) -> MeshData {
+        let (mut mesh, all) = (MeshData::default(), 0..self.primitive_count(corners.len()));
         match self {
-            Self::List => [3 * i, 3 * i + 1, 3 * i + 2],
-            Self::Strip => [i, i + 1 + i % 2, i + 2 - i % 2],
-            Self::Fan => [i + 1, i + 2, 0],
+            Self::Points => mesh.points = corners,
+            Self::Lines => mesh.lines = corners.as_chunks().0.to_vec(),
+            Self::Loop | Self::LineStrip => {
+                mesh.lines = all.map(|i| [corners[i], corners[(i + 1) % corners.len()]]).collect()
+            }
+            Self::Triangles => mesh.triangles = corners.as_chunks().0.to_vec(),
+            Self::Strip => {
+                mesh.triangles =
+                    all.map(|i| [i, i + 1 + i % 2, i + 2 - i % 2].map(|at| corners[at])).collect()
+            }
+            Self::Fan => {
+                mesh.triangles = all.map(|i| [i + 1, i + 2, 0].map(|at| corners[at])).collect()
+            }
         }
+        mesh
     }
 }
 
 impl<'a> Plan<'a> {
-    pub fn new(document: &'a Document, hierarchy: &Hierarchy, notes: &Notes) -> Result<Self> {
+    pub fn new(document: &'a Document, hierarchy: &Hierarchy, path: &Path) -> Result<Self> {
         let mut planner = Planner::new(document);
         for &(index, to_model) in &hierarchy.shown {
             let node = &document.nodes[index];
@@ -76,17 +107,17 @@ impl<'a> Plan<'a> {
                 planner.place(mesh, Some((index, node)), to_model)?;
             }
         }
-        if planner.poses.is_empty() {
+        if planner.poses.is_empty()
+            && document.nodes.iter().all(|it| it.extensions.visibility.visible.is_none())
+        {
             // A library of meshes, which no scene shows.
             (0..document.meshes.len())
                 .try_for_each(|i| planner.place(i, None, DAffine3::IDENTITY))?;
         }
-        match (planner.triangles, planner.has_points_or_lines) {
-            (0, true) => return Err(Fault::unsupported("has only points or lines, no triangles")),
-            (0, false) => return Err(Fault::invalid("has no triangles")),
-            (_, true) => notes.add("its points and lines are not drawn"),
-            (_, false) => {}
+        if planner.triangles == 0 {
+            return Err(Fault::invalid("has no triangles, points or lines"));
         }
+        guard::afford(planner.stored_triangles * guard::BYTES_PER_TRIANGLE, path)?;
         Ok(planner.plan)
     }
 }
@@ -100,10 +131,10 @@ struct Planner<'a> {
     /// The pieces of each pose, and their triangles.
     poses: HashMap<Pose, (Range<usize>, u64)>,
     primitives: u64,
+    /// A point or a line counts as a triangle, here and below.
     stored_triangles: u64,
     parts: u64,
     triangles: u64,
-    has_points_or_lines: bool,
 }
 
 impl<'a> Planner<'a> {
@@ -116,7 +147,6 @@ impl<'a> Planner<'a> {
             stored_triangles: 0,
             parts: 0,
             triangles: 0,
-            has_points_or_lines: false,
         }
     }
 
@@ -168,25 +198,12 @@ impl<'a> Planner<'a> {
             self.primitives += 1;
             check_limit(self.primitives, MAX_PARTS, "primitives")?;
             let Some(&positions) = primitive.attributes.get("POSITION") else { continue };
-            let topology = match primitive.mode {
-                None | Some(4) => Topology::List,
-                Some(5) => Topology::Strip,
-                Some(6) => Topology::Fan,
-                Some(0..4) => {
-                    self.has_points_or_lines = true;
-                    continue;
-                }
-                Some(mode) => {
-                    return Err(Fault::invalid(format!("meshes[{mesh}] has mode {mode}")));
-                }
-            };
-            let has_view =
-                entry(&document.accessors, "accessors", positions)?.buffer_view.is_some();
-            if !has_view && primitive.extensions.contains_key(DRACO) {
-                return Err(unsupported_extension(DRACO));
-            }
+            let mode = primitive.mode.unwrap_or(Topology::Triangles as u32);
+            let unknown = || Fault::invalid(format!("meshes[{mesh}] has mode {mode}"));
+            let topology = *Topology::ALL.get(mode as usize).ok_or_else(unknown)?;
+            self.count(positions)?;
             let count =
-                topology.triangle_count(self.count(primitive.indices.unwrap_or(positions))?);
+                topology.primitive_count(self.count(primitive.indices.unwrap_or(positions))?);
             self.stored_triangles = self.stored_triangles.saturating_add(count as u64);
             check_limit(self.stored_triangles, MAX_STORED_TRIANGLES, "triangles")?;
             if count > 0 {

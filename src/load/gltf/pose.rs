@@ -81,6 +81,14 @@ impl Skeleton {
                 }
             }
         }
+        // The front stays the front where a joint mirrors.
+        let is_mirrored =
+            |vertex: u32| Mat3::from_mat4(blends[vertex as usize].0).determinant() < 0.0;
+        for triangle in &mut mesh.triangles {
+            if triangle.iter().filter(|&&vertex| is_mirrored(vertex)).count() >= 2 {
+                triangle.swap(1, 2);
+            }
+        }
         for (i, (sum, total)) in blends.into_iter().enumerate().filter(|(_, blend)| blend.1 > 0.0) {
             let matrix = Mat3::from_mat4(sum / total);
             mesh.positions[i] = matrix * mesh.positions[i] + sum.w_axis.truncate() / total;
@@ -88,7 +96,8 @@ impl Skeleton {
                 *normal = matrix.inverse().transpose() * *normal;
             }
             if let Some(tangent) = mesh.tangents.get_mut(i) {
-                *tangent = (matrix * tangent.truncate()).extend(tangent.w);
+                *tangent =
+                    (matrix * tangent.truncate()).extend(tangent.w * matrix.determinant().signum());
             }
         }
         Ok(())

@@ -82,6 +82,12 @@ objects! {
         instancing: Instancing,
         #[serde(rename = "KHR_lights_punctual")]
         lights: LightUse,
+        #[serde(rename = "KHR_node_visibility")]
+        visibility: Visibility,
+    }
+
+    struct Visibility {
+        visible: Option<bool>,
     }
 
     struct LightUse {
@@ -103,7 +109,17 @@ objects! {
         material: Option<usize>,
         mode: Option<u32>,
         targets: Vec<Attributes>,
-        extensions: BTreeMap<String, IgnoredAny>,
+        extensions: PrimitiveExtensions,
+    }
+
+    struct PrimitiveExtensions {
+        #[serde(rename = "KHR_draco_mesh_compression")]
+        draco: Option<Draco>,
+    }
+
+    struct Draco {
+        buffer_view: usize,
+        attributes: Attributes,
     }
 
     struct Skin {
@@ -237,10 +253,14 @@ objects! {
 
     struct TextureExtensions {
         #[serde(rename = "EXT_texture_webp")]
-        webp: WebP,
+        webp: OtherImage,
+        #[serde(rename = "KHR_texture_basisu")]
+        ktx2: OtherImage,
+        #[serde(rename = "EXT_texture_avif")]
+        avif: OtherImage,
     }
 
-    struct WebP {
+    struct OtherImage {
         source: Option<usize>,
     }
 
@@ -284,9 +304,26 @@ objects! {
         byte_offset: usize,
         byte_length: Option<usize>,
         byte_stride: usize,
+        extensions: MeshoptUse,
+    }
+
+    struct MeshoptUse {
+        #[serde(rename = "EXT_meshopt_compression", alias = "KHR_meshopt_compression")]
+        meshopt: Option<Meshopt>,
+    }
+
+    struct Meshopt {
+        buffer: usize,
+        byte_offset: usize,
+        byte_length: usize,
+        byte_stride: usize,
+        count: usize,
+        mode: String,
+        filter: String,
     }
 
     struct Buffer {
         uri: Option<String>,
+        extensions: MeshoptUse,
     }
 }

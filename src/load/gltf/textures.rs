@@ -55,7 +55,7 @@ impl<'a> Textures<'a> {
         }
 
         let decode = |bytes: &[u8]| {
-            let texture = image::decode(bytes, path, &loader.textures.texels)
+            let texture = image::decode(bytes, path, &loader.textures.budget)
                 .map_err(|error| Fault::Here(error.kind(), error.message().into()))?;
             Ok(Found::Decoded(Arc::new(texture)))
         };
@@ -96,7 +96,8 @@ impl<'a> Textures<'a> {
         let sampler = self.document.textures[index].sampler;
         if let Some(sampler) = sampler.and_then(|i| self.document.samplers.get(i)) {
             map.filter = match (sampler.mag_filter, sampler.min_filter) {
-                (NEAREST, _) => Filter::Nearest,
+                (NEAREST, NEAREST) => Filter::Nearest,
+                (NEAREST, _) => Filter::Pixelated,
                 (_, NEAREST | LINEAR) => Filter::Bilinear,
                 _ => map.filter,
             };
@@ -116,7 +117,9 @@ pub fn uv_set(used: &TextureUse) -> usize {
 
 fn image_of(document: &Document, index: usize) -> Result<usize> {
     let texture = entry(&document.textures, "textures", index)?;
-    let image = texture.extensions.webp.source.or(texture.source);
+    let schema::TextureExtensions { webp, ktx2, avif } = &texture.extensions;
+    // A plain image is the better one beside KTX2. AVIF is chosen only to be named in the warning.
+    let image = webp.source.or(texture.source).or(ktx2.source).or(avif.source);
     let image = image.ok_or_else(|| Fault::invalid(format!("textures[{index}] has no source")))?;
     entry(&document.images, "images", image).map(|_| image)
 }

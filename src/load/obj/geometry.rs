@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::corner::Corner;
 use super::distinct::DistinctCorners;
 use super::groups::{Batch, Group};
+use super::scan::Kind;
 use super::source::Source;
 use super::vertices::{NORMALS, POSITIONS, UVS};
 use crate::load::polygon::Triangulator;
@@ -33,10 +34,11 @@ pub(super) fn meshes(
         source.color_range().filter(|&[least, most]| most > 0.0 && least > DARKEST_FRACTION);
     let colors = range.map(|[_, most]| ColorScale {
         white: if most > BRIGHTEST_FRACTION { 255.0 } else { 1.0 },
-        gamma: if most > BRIGHTEST_FRACTION { options.gamma } else { Gamma::None },
+        gamma: options.color_gamma(),
     });
-    let batches: Vec<&Batch> = groups.iter().flat_map(|group| &group.batches).collect();
-    let built = batches.par_iter().with_max_len(1).map(|it| build(&source, it, origin, colors));
+    let batches: Vec<_> =
+        groups.iter().flat_map(|group| group.batches.iter().map(|it| (it, group.kind))).collect();
+    let built = batches.par_iter().with_max_len(1).map(|&it| build(&source, it, origin, colors));
     let (mut pieces, (smoothing, simplified)): (Vec<_>, (Vec<_>, Vec<_>)) =
         built.map(|piece| (piece.data, (piece.smoothing, piece.has_approximated))).unzip();
     drop(source);
@@ -78,11 +80,21 @@ struct Piece {
     has_approximated: bool,
 }
 
-fn build(source: &Source, batch: &Batch, origin: DVec3, colors: Option<ColorScale>) -> Piece {
+fn build(
+    source: &Source,
+    (batch, kind): (&Batch, Kind),
+    origin: DVec3,
+    colors: Option<ColorScale>,
+) -> Piece {
     let mut distinct = DistinctCorners::new(batch.corner_count);
     let mut triangulator = Triangulator::default();
     let face_count: usize = batch.spans.iter().map(|span| span.faces.len()).sum();
-    let mut triangles = Vec::with_capacity(batch.corner_count - 2 * face_count);
+    let mut triangles = Vec::with_capacity(if kind == Kind::Face {
+        batch.corner_count - 2 * face_count
+    } else {
+        0
+    });
+    let (mut points, mut lines) = (Vec::new(), Vec::new());
     let mut smoothing = Vec::with_capacity(triangles.capacity());
     let (mut positions, mut indices) = (Vec::new(), Vec::new());
     for span in &batch.spans {
@@ -92,7 +104,11 @@ fn build(source: &Source, batch: &Batch, origin: DVec3, colors: Option<ColorScal
             indices.extend(scan.corners_of(face).iter().map(|&corner| distinct.number(corner)));
             let new = distinct.corners[positions.len()..].iter();
             positions.extend(new.map(|corner| source.position(corner[POSITIONS])));
-            triangulator.triangulate(&indices, &positions, &mut triangles);
+            match kind {
+                Kind::Face => triangulator.triangulate(&indices, &positions, &mut triangles),
+                Kind::Lines => lines.extend(indices.array_windows::<2>()),
+                Kind::Points => points.extend(&indices),
+            }
         }
         smoothing.resize(triangles.len(), span.smoothing);
     }
@@ -107,6 +123,8 @@ fn build(source: &Source, batch: &Batch, origin: DVec3, colors: Option<ColorScal
         normals: attribute(corners, |corner| source.normal(corner[NORMALS]), Vec3::ZERO),
         uvs: attribute(corners, |corner| source.uv(corner[UVS]), Vec2::ZERO),
         colors: attribute(corners, color, Vec4::ONE),
+        points,
+        lines,
         ..MeshData::new(positions, triangles)
     };
     Piece { data, smoothing, has_approximated: triangulator.has_approximated }
@@ -136,6 +154,8 @@ fn join(pieces: Vec<MeshData>) -> MeshData {
         let mut first = 0;
         for piece in &pieces {
             joined.triangles.extend(piece.triangles.iter().map(|it| it.map(|i| first + i)));
+            joined.lines.extend(piece.lines.iter().map(|it| it.map(|i| first + i)));
+            joined.points.extend(piece.points.iter().map(|i| first + i));
             first += piece.positions.len() as u32;
         }
     });

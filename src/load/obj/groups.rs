@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use super::scan::{Change, Note};
+use super::scan::{Change, Kind, Note};
 use super::source::Source;
 use crate::scene::normals::Smoothing;
 
@@ -27,6 +27,7 @@ pub(super) struct Batch {
 pub(super) struct Group {
     /// The `usemtl` statement. Before the first, its line is 0 and its name empty.
     pub material: Note,
+    pub kind: Kind,
     pub batches: Vec<Batch>,
 }
 
@@ -37,11 +38,11 @@ pub(super) fn by_material(source: &Source) -> Vec<Group> {
     let (mut line, mut name, mut smoothing) = (0, "", Smoothing::ByAngle);
     for (i, (scan, before)) in source.scans.iter().zip(&source.before).enumerate() {
         let changes = scan.changes.iter().map(|(at, change)| (*at, Some(change)));
-        let mut start = 0;
+        let (mut start, mut kind) = (0, Kind::Face);
         for (end, change) in changes.chain([(scan.faces.len(), None)]) {
             if start < end {
-                let number = *numbers.entry(name).or_insert_with(|| {
-                    groups.push(Group { material: (line, name.into()), batches: Vec::new() });
+                let number = *numbers.entry((name, kind)).or_insert_with(|| {
+                    groups.push(Group { material: (line, name.into()), kind, batches: Vec::new() });
                     groups.len() - 1
                 });
                 let corners = scan.faces[end - 1].corners.end - scan.faces[start].corners.start;
@@ -52,6 +53,7 @@ pub(super) fn by_material(source: &Source) -> Vec<Group> {
             match change {
                 Some(Change::Material(used)) => (line, name) = (before.lines + used.0, &used.1),
                 Some(Change::Smoothing(new)) => smoothing = *new,
+                Some(Change::Kind(new)) => kind = *new,
                 Some(Change::Lengths(_)) | None => {}
             }
         }

@@ -3,7 +3,7 @@
 use glam::{Affine2, Vec2};
 
 use super::syntax;
-use crate::scene::Wrap;
+use crate::scene::{Channel, Wrap};
 
 /// What a texture is for.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -12,6 +12,9 @@ pub(super) enum Role {
     Specular,
     Emissive,
     Opacity,
+    Shininess,
+    Roughness,
+    Metallic,
     Normal,
     /// Heights by the standard, but as often normals.
     Bump,
@@ -27,6 +30,9 @@ impl Role {
             b"map_ks" => Self::Specular,
             b"map_ke" | b"map_emissive" => Self::Emissive,
             b"map_d" | b"map_opacity" => Self::Opacity,
+            b"map_ns" => Self::Shininess,
+            b"map_pr" => Self::Roughness,
+            b"map_pm" => Self::Metallic,
             b"norm" | b"map_norm" | b"map_normal" | b"map_kn" => Self::Normal,
             b"bump" | b"map_bump" => Self::Bump,
             _ => return None,
@@ -44,6 +50,10 @@ pub(super) struct MapStatement {
     pub wrap: Wrap,
     /// The factor on a relief.
     pub strength: f32,
+    /// For a map of one number. `None` is its brightness.
+    pub channel: Option<Channel>,
+    /// Whether `-imfchan` asks for the brightness.
+    pub is_luminance: bool,
 }
 
 impl MapStatement {
@@ -53,7 +63,7 @@ impl MapStatement {
         let mut rest = words.as_slice();
         let (mut file, mut scale, mut offset, mut wrap) =
             (String::new(), Vec2::ONE, Vec2::ZERO, Wrap::Repeat);
-        let mut strength = 1.0;
+        let (mut strength, mut letter) = (1.0, String::new());
         while let Some(word) = rest.split_off_first() {
             let option = word.trim().to_ascii_lowercase();
             let mut take = |most, fits| arguments(&mut rest, most, fits);
@@ -71,14 +81,31 @@ impl MapStatement {
                 "-bm" => strength = pair(&take(1, is_number), 1.0).x,
                 "-boost" | "-texres" => _ = take(1, is_number),
                 "-blendu" | "-blendv" | "-cc" => _ = take(1, is_switch),
-                "-imfchan" | "-type" | "-colorspace" => _ = take(1, |_| true),
+                "-imfchan" => letter = take(1, |_| true).concat().to_ascii_lowercase(),
+                "-type" | "-colorspace" => _ = take(1, |_| true),
                 _ => file.push_str(word),
             }
         }
         // Where a scale of 0 is written, it stands for none.
         let scale = scale.map(|factor| if factor == 0.0 { 1.0 } else { factor });
         let transform = Affine2::from_scale_angle_translation(scale, 0.0, offset);
-        Self { line, role, file: file.trim().into(), transform, wrap, strength }
+        let channel = match letter.as_str() {
+            "r" => Some(Channel::Red),
+            "g" => Some(Channel::Green),
+            "b" => Some(Channel::Blue),
+            "m" | "a" => Some(Channel::Alpha),
+            _ => None,
+        };
+        Self {
+            line,
+            role,
+            file: file.trim().into(),
+            transform,
+            wrap,
+            strength,
+            channel,
+            is_luminance: letter == "l",
+        }
     }
 }
 

@@ -8,11 +8,11 @@ use super::map::{Maps, Role};
 use super::mtl::{self, Definition};
 use super::scan::Note;
 use super::syntax::uncommented;
-use super::textures::Conversions;
-use crate::load::locate::{self, loosely};
+use super::textures::{Conversions, SMOOTHEST};
+use crate::load::listings::loosely;
 use crate::load::text::quoted;
-use crate::load::{LoadError, Loader, Warning, image};
-use crate::scene::{AlphaMode, Material, Texture, TextureMap};
+use crate::load::{LoadError, LoadErrorKind, Loader, Warning, image, locate};
+use crate::scene::{AlphaMode, Channel, Material, Texture, TextureMap};
 
 /// What exporters write after `usemtl` for faces that have no material.
 const PLACEHOLDERS: [&str; 6] = ["", "none", "(null)", "null", "default", "defaultmat"];
@@ -187,16 +187,25 @@ fn with_textures(
     loader.preload_textures(paths.values().map(PathBuf::as_path));
 
     let mut reported = HashSet::new();
-    let mut conversions = Conversions::default();
+    let shared = Arc::clone(&loader.textures);
+    let mut conversions = Conversions::new(&shared.budget.texels);
     let mut material = |definition: &Definition| {
         let mut textures = Maps::<TextureMap>::default();
+        let too_large =
+            |overdrawn| LoadError::new(LoadErrorKind::TooLarge, &definition.library, overdrawn);
         for map in definition.maps.iter().flatten() {
             let path = &paths[&(&definition.library, &map.file)];
             match loader.texture(path) {
                 // The alpha of the diffuse map counts already, and its colours are no mask.
-                Ok(texture) if map.role == Role::Opacity && is_diffuse(&texture, &textures) => {}
+                Ok(texture)
+                    if map.role == Role::Opacity
+                        && map.channel.is_none_or(|it| it == Channel::Alpha)
+                        && !map.is_luminance
+                        && is_diffuse(&texture, &textures) => {}
                 Ok(texture) => {
-                    let texture = conversions.get(texture, map.role);
+                    let texture = conversions
+                        .for_map(texture, map, definition.shininess())
+                        .map_err(too_large)?;
                     let (transform, wrap) = (map.transform, [map.wrap; 2]);
                     textures[map.role as usize] =
                         Some(TextureMap { transform, wrap, ..TextureMap::new(texture) });
@@ -206,6 +215,18 @@ fn with_textures(
                 }
                 Err(_) => {}
             }
+        }
+        if let (Some(roughness), None) =
+            (&textures[Role::Roughness as usize], &textures[Role::Shininess as usize])
+        {
+            let texture =
+                conversions.shininess_of(Arc::clone(&roughness.texture)).map_err(too_large)?;
+            let shininess_map = Some(TextureMap { texture, ..*roughness });
+            return Ok(Material {
+                shininess: SMOOTHEST,
+                shininess_map,
+                ..definition.material(textures)
+            });
         }
         Ok(definition.material(textures))
     };

@@ -24,11 +24,12 @@ mod textures;
 mod vertices;
 
 use std::path::Path;
+use std::sync::Arc;
 
 use glam::{DAffine3, DVec3};
 
 use super::{LoadError, Loader, Model, Warning, polygon};
-use crate::scene::{Mesh, Part};
+use crate::scene::{Material, Mesh, Part};
 use source::Source;
 
 /// Few enough that no list outgrows an `i32` index.
@@ -66,9 +67,17 @@ pub(super) fn load(loader: &mut Loader, path: &Path) -> Result<Model, LoadError>
     }
 
     let transform = DAffine3::from_translation(origin);
-    let part = |(mesh, material)| Part { material, transform, ..Part::new(mesh) };
+    let part = |(mut mesh, material): (Mesh, Option<Arc<Material>>)| {
+        // A scan's colours repeat its texture, and the product of the two would be too dark.
+        if material.as_ref().is_some_and(|it| it.diffuse_map.is_some())
+            && !mesh.data().uvs.is_empty()
+        {
+            mesh.drop_colors();
+        }
+        Part { material, transform, ..Part::new(mesh) }
+    };
     let parts = meshes.into_iter().zip(materials?).map(part).collect();
-    Ok(Model::new(parts, DVec3::Y))
+    Ok(Model { is_up_in_doubt: true, ..Model::new(parts, DVec3::Y) })
 }
 
 fn is_finite(mesh: &Mesh) -> bool {

@@ -7,15 +7,28 @@ use glam::DVec3;
 
 use super::map::{MapStatement, Maps, Role};
 use super::syntax::{self, Statements};
+use super::textures::shininess_of;
 use crate::load::error::printable;
 use crate::load::text::quoted;
 use crate::load::{LoadError, Loader, Warning};
-use crate::scene::{Color, Material, Shading, TextureMap};
+use crate::scene::{Channel, ChannelMap, Color, Material, Pbr, Shading, TextureMap};
 
 /// The statements that are passed to tobj, as it spells them, and how many numbers each has.
 /// `Ka` is not among them: nearly every file has it all 0 or all 1.
-const VALUES: [(&str, usize); 7] =
-    [("Kd", 3), ("Ks", 3), ("Ke", 3), ("Ns", 1), ("d", 1), ("Tr", 1), ("illum", 1)];
+const VALUES: [(&str, usize); 12] = [
+    ("Kd", 3),
+    ("Ks", 3),
+    ("Ke", 3),
+    ("Ns", 1),
+    ("d", 1),
+    ("Tr", 1),
+    ("illum", 1),
+    ("Pr", 1),
+    ("Pm", 1),
+    ("Ps", 1),
+    ("Pc", 1),
+    ("Pcr", 1),
+];
 /// No `Kd` or `Ks` on a scale of 0 to 1 is overdriven further than this.
 const MAX_REFLECTANCE: f64 = 10.0;
 /// Below this `Ns` the highlight fades. At trimesh's `Ks 0.4` and `Ns 1` it is then about as faint
@@ -37,6 +50,8 @@ pub(super) struct Definition {
 
 pub(super) fn read(loader: &mut Loader, path: &Path) -> Result<Vec<Definition>, LoadError> {
     let text = loader.read_text(path)?;
+    // Blender writes its roughness texture as `map_Ns`, where white would be smooth.
+    let is_from_blender = text.starts_with("# Blender");
     let mut clean = String::new();
     let library = Arc::<Path>::from(path);
     let mut definitions = Vec::new();
@@ -73,6 +88,8 @@ pub(super) fn read(loader: &mut Loader, path: &Path) -> Result<Vec<Definition>, 
         } else if let Some(definition) = definitions.last_mut()
             && let Some(role) = Role::of(keyword)
         {
+            let role =
+                if is_from_blender && role == Role::Shininess { Role::Roughness } else { role };
             let map = MapStatement::parse(line, role, &syntax::name(rest));
             if !matches!(&*map.file, "" | "." | "\"\"") {
                 definition.maps[role as usize] = Some(map);
@@ -121,7 +138,17 @@ impl Definition {
     /// The material, given those of its textures that could be loaded.
     pub fn material(&self, textures: Maps<TextureMap>) -> Material {
         let values = &self.values;
-        let [diffuse_map, specular_map, emissive_map, opacity_map, normal_map, bump_map] = textures;
+        let [
+            diffuse_map,
+            specular_map,
+            emissive_map,
+            opacity_map,
+            shininess_map,
+            roughness_map,
+            metallic_map,
+            normal_map,
+            bump_map,
+        ] = textures;
         let names = |role: Role| self.maps[role as usize].as_ref();
         let relief = names(if normal_map.is_some() { Role::Normal } else { Role::Bump });
         // Exporters leave a colour black, or out, where a map takes its place.
@@ -146,7 +173,9 @@ impl Definition {
             name: printable(&self.name),
             diffuse: color(values.diffuse.map(reflectance), names_diffuse_map || is_blank_relief),
             specular: factor(values.specular.map(reflectance), &specular_map) * gloss,
-            shininess: shininess.filter(|&n| n > 0.0).unwrap_or(Material::DEFAULT.shininess),
+            shininess: self.shininess(),
+            shininess_map,
+            pbr: self.pbr(roughness_map, metallic_map),
             emissive: factor(values.emissive, &emissive_map),
             shading: (values.illumination_model == Some(0)).then_some(Shading::Unlit),
             diffuse_map,
@@ -160,8 +189,37 @@ impl Definition {
         }
     }
 
+    pub fn shininess(&self) -> f32 {
+        let written = self.values.shininess.map(|n| n as f32).filter(|&n| n > 0.0);
+        let by_roughness =
+            self.share("Pr").map(|roughness| shininess_of(roughness).max(LEAST_GLOSSY));
+        written.or(by_roughness).unwrap_or(Material::DEFAULT.shininess)
+    }
+
+    /// A map takes the place of its number.
+    fn pbr(&self, roughness_map: Option<TextureMap>, metallic_map: Option<TextureMap>) -> Pbr {
+        let share = |keyword| self.share(keyword).unwrap_or(0.0);
+        let channel = |map: Option<TextureMap>| map.map(|map| ChannelMap::new(map, Channel::Red));
+        Pbr {
+            roughness: self.share("Pr").filter(|_| roughness_map.is_none()),
+            metallic: self.share("Pm").filter(|_| metallic_map.is_none()),
+            roughness_map: channel(roughness_map),
+            metallic_map: channel(metallic_map),
+            sheen: Color::splat(share("Ps")),
+            sheen_roughness: if share("Ps") > 0.0 { 0.5 } else { 0.0 },
+            clearcoat: share("Pc"),
+            clearcoat_roughness: share("Pcr"),
+            ..Pbr::default()
+        }
+    }
+
+    /// The number of a statement that tobj does not know.
+    fn share(&self, keyword: &str) -> Option<f32> {
+        Some(self.values.unknown_param.get(keyword)?.parse::<f32>().ok()?.min(1.0))
+    }
+
     fn opacity(&self) -> f32 {
-        let transparency = self.values.unknown_param.get("Tr").and_then(|text| text.parse().ok());
+        let transparency = self.share("Tr").map(f64::from);
         // Some exporters write `Tr` for what others call `d`, so `Tr 1` is not taken at its word.
         let from_transparency = transparency.filter(|&tr: &f64| tr < 1.0).map(|tr| 1.0 - tr);
         let opacity = self.values.dissolve.or(from_transparency).unwrap_or(1.0).min(1.0) as f32;

@@ -10,7 +10,7 @@ use crate::load::text::quoted;
 use crate::scene::normals::Smoothing;
 
 /// Statements that change nothing in a picture of the faces.
-const IGNORED: &str = "o g l p vp mg lod bevel c_interp d_interp shadow_obj trace_obj maplib usemap \
+const IGNORED: &str = "o g vp mg lod bevel c_interp d_interp shadow_obj trace_obj maplib usemap \
     cstype deg bmat step curv curv2 parm trim hole scrv sp end con ctech stech";
 
 /// Something said about a line, counted from the start of its chunk.
@@ -21,10 +21,20 @@ pub(super) struct Face {
     pub line: u32,
 }
 
+/// What the corners of a statement make.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) enum Kind {
+    Points,
+    Lines,
+    #[default]
+    Face,
+}
+
 /// A statement that bears on the faces after it.
 pub(super) enum Change {
     Material(Note),
     Smoothing(Smoothing),
+    Kind(Kind),
     /// The chunk's lists have grown to these lengths, which negative indices count back from.
     Lengths([usize; 3]),
 }
@@ -34,7 +44,11 @@ pub(super) enum Change {
 pub(super) struct Scan {
     pub vertices: Vertices,
     pub corners: Vec<Corner>,
+    /// Also the `l` and `p` statements, up to the first real face.
     pub faces: Vec<Face>,
+    /// That of the last of them. Each chunk starts out with faces.
+    kind: Kind,
+    pub has_faces: bool,
     /// Each with the number of faces before it.
     pub changes: Vec<(usize, Change)>,
     pub libraries: Vec<Note>,
@@ -77,6 +91,8 @@ impl Scan {
             b"vt" => self.lines.push(UVS, rest)?,
             b"vn" => self.lines.push(NORMALS, rest)?,
             b"f" | b"fo" => self.face(line, rest)?,
+            b"l" => self.outline(line, rest, Kind::Lines),
+            b"p" => self.outline(line, rest, Kind::Points),
             b"s" => self.change(Change::Smoothing(smoothing(rest))),
             b"usemtl" => self.change(Change::Material((line, syntax::name(rest)))),
             b"mtllib" => self.libraries.push((line, syntax::name(rest))),
@@ -118,17 +134,62 @@ impl Scan {
                 self.skip(line, || "a face needs 3 corners".into());
             }
             3..=MAX_CORNERS => {
-                let lengths = self.lines.lengths;
-                if lengths != self.announced_lengths {
-                    self.announced_lengths = lengths;
-                    self.change(Change::Lengths(lengths));
-                }
-                let corners = start as u32..self.corners.len() as u32;
-                self.faces.push(Face { corners, line: line as u32 });
+                self.has_faces = true;
+                self.keep(line, start, Kind::Face);
             }
             _ => return Err(format!("the face has more corners than the limit, {MAX_CORNERS}")),
         }
         Ok(())
+    }
+
+    /// A file with faces ignores these, and so any fault in them.
+    fn outline(&mut self, line: usize, text: &[u8], kind: Kind) {
+        if !self.has_faces
+            && let Ok(corners) = corner::lenient(text)
+            && !corners.is_empty()
+        {
+            let start = self.corners.len();
+            self.corners.extend(corners);
+            self.keep(line, start, kind);
+        }
+    }
+
+    /// Makes a statement of the corners from `start` on.
+    fn keep(&mut self, line: usize, start: usize, kind: Kind) {
+        let lengths = self.lines.lengths;
+        if lengths != self.announced_lengths {
+            self.announced_lengths = lengths;
+            self.change(Change::Lengths(lengths));
+        }
+        if std::mem::replace(&mut self.kind, kind) != kind {
+            self.change(Change::Kind(kind));
+        }
+        let corners = start as u32..self.corners.len() as u32;
+        self.faces.push(Face { corners, line: line as u32 });
+    }
+
+    /// Makes a point of each position, of which `before` are in earlier chunks.
+    pub fn make_cloud(&mut self, before: usize, has_normals: bool) {
+        let indices =
+            (before + 1..=before + self.vertices.positions.len()).map(|index| index as i32);
+        self.corners.extend(indices.map(|index| [index, 0, if has_normals { index } else { 0 }]));
+        if !self.corners.is_empty() {
+            self.keep(0, 0, Kind::Points);
+        }
+    }
+
+    /// Forgets the `l` and `p` statements, which all come before the faces.
+    pub fn keep_only_faces(&mut self) {
+        let last_kind = self.changes.iter().rfind(|(_, change)| matches!(change, Change::Kind(_)));
+        let Some(&(at, _)) = last_kind else { return };
+        let dropped = if self.has_faces { at } else { self.faces.len() };
+        self.changes.retain_mut(|(at, change)| {
+            *at = at.saturating_sub(dropped);
+            !matches!(change, Change::Kind(_))
+        });
+        for face in self.faces.drain(..dropped) {
+            self.corners[face.corners.start as usize..face.corners.end as usize].fill([1, 0, 0]);
+        }
     }
 
     fn change(&mut self, change: Change) {

@@ -12,7 +12,7 @@ use super::scan::{Change, Note, Scan};
 use super::vertices::{LISTS, NORMALS, POSITIONS, UVS, Vertices};
 use crate::load::files::OpenFile;
 use crate::load::text::{self, WideEncoding};
-use crate::load::{LoadError, LoadErrorKind, surface};
+use crate::load::{LoadError, LoadErrorKind, guard, surface};
 
 pub(super) struct Source {
     /// Every index of their corners is positive and in range, or 0 for none.
@@ -37,6 +37,8 @@ impl Source {
             let cause = "is a web page or XML, not an OBJ model; download the raw file instead";
             return Err(LoadError::new(LoadErrorKind::Unsupported, path, cause));
         }
+        // The densest files take about this much for each of their bytes.
+        guard::afford(2 * opened.size, path)?;
         let scans = match WideEncoding::detect(&opened.start) {
             Some(_) => scan_all(text::decode(&opened.read_all(path)?).as_bytes()),
             None => scan_all(opened.file.take(opened.size)),
@@ -57,6 +59,16 @@ impl Source {
             total.lengths[UVS] += scan.vertices.uvs.len();
             total.lengths[NORMALS] += scan.vertices.normals.len();
         }
+        if scans.iter().any(|scan| scan.has_faces) {
+            scans.iter_mut().for_each(Scan::keep_only_faces);
+        } else if scans.iter().all(|scan| scan.faces.is_empty()) {
+            surface::check_triangle_count(total.lengths[POSITIONS] as u64, path)?;
+            // Scanners write a cloud as bare vertices, and its normals in the same order.
+            let has_normals = total.lengths[NORMALS] == total.lengths[POSITIONS];
+            for (scan, before) in scans.iter_mut().zip(&before) {
+                scan.make_cloud(before.lengths[POSITIONS], has_normals);
+            }
+        }
         let bad_index = scans.par_iter_mut().zip(&before).find_map_first(|(scan, before)| {
             resolve_indices(scan, before, &total).err().map(|note| fault(before, note))
         });
@@ -64,15 +76,17 @@ impl Source {
             return Err(error);
         }
         if scans.iter().all(|scan| scan.faces.is_empty()) {
-            let cause = match total.lengths[POSITIONS] {
-                0 if total.lines == 0 => "is empty".into(),
-                0 => "has no vertices and no faces; is it an OBJ model?".into(),
-                count => format!(
-                    "has {count} vertices but no faces; points, lines and curves are not drawn"
-                ),
+            let cause = match total.lines {
+                0 => "is empty",
+                _ => "has no vertices and no faces; is it an OBJ model?",
             };
             return Err(LoadError::invalid(path, cause));
         }
+        let triangles = scans
+            .iter()
+            .flat_map(|scan| &scan.faces)
+            .map(|face| face.corners.len().saturating_sub(2) as u64);
+        surface::check_triangle_count(triangles.sum(), path)?;
         let mut paint: Vec<_> =
             scans.iter_mut().flat_map(|scan| std::mem::take(&mut scan.paint)).collect();
         if paint.len() != total.lengths[POSITIONS]

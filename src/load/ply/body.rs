@@ -1,6 +1,7 @@
-//! The vertices and faces among a file's records.
+//! The vertices, faces and edges among a file's records.
 
 use glam::{DVec3, Vec2, Vec3, Vec4};
+use rayon::prelude::*;
 
 use super::header::{Element, Header, Property};
 use super::values::{Kind, Scalar, Values};
@@ -23,6 +24,9 @@ pub(super) struct Body {
     /// The vertices of one face after another.
     pub corners: Vec<u32>,
     pub corner_uvs: Vec<Vec2>,
+
+    pub edges: Vec<[u32; 2]>,
+    pub edge_colors: Vec<Vec4>,
 }
 
 /// The values of one record, by property.
@@ -41,6 +45,9 @@ impl Body {
                     body.read_vertices(element, values, gamma)?;
                 }
                 "face" | "tristrips" => body.read_faces(element, values, vertex_count, gamma)?,
+                "edge" if header.count_of("face") == 0 => {
+                    body.read_edges(element, values, vertex_count, gamma)?
+                }
                 _ if element.properties.is_empty() => {}
                 _ => each_record(element, values, |_| Ok(()))?,
             }
@@ -90,6 +97,33 @@ impl Body {
         if let Some([red, ..]) = color {
             decode_colors(&mut self.colors, element.properties[red].scalar, gamma);
         }
+        Ok(())
+    }
+
+    fn read_edges(
+        &mut self,
+        element: &Element,
+        values: &mut Values,
+        vertex_count: u64,
+        gamma: Gamma,
+    ) -> Result<(), String> {
+        let ends = columns(element, &[["vertex1", "vertex2"], ["v1", "v2"], ["source", "target"]]);
+        let color = color_columns(element).filter(|_| self.edges.is_empty());
+        each_record(element, values, |Record { scalars, .. }| {
+            if let Some([start, end]) =
+                ends.map(|ends| ends.map(|i| vertex(scalars[i], vertex_count)))
+            {
+                self.edges.push([start?, end?]);
+                self.edge_colors.extend(
+                    color.map(|it| DVec3::from(it.map(|i| scalars[i])).as_vec3().extend(1.0)),
+                );
+            }
+            Ok(())
+        })?;
+        if let Some([red, ..]) = color {
+            decode_colors(&mut self.edge_colors, element.properties[red].scalar, gamma);
+        }
+        pad(&mut self.edge_colors, self.edges.len(), Vec4::ONE);
         Ok(())
     }
 
@@ -164,17 +198,17 @@ impl Body {
             ));
         }
         for &index in face {
-            let vertex = index as u32;
-            if f64::from(vertex) != index || u64::from(vertex) >= vertex_count {
-                return Err(format!(
-                    "there is no vertex {index}; the file has {vertex_count}, counted from 0"
-                ));
-            }
-            self.corners.push(vertex);
+            self.corners.push(vertex(index, vertex_count)?);
         }
         self.arities.push(face.len() as u32);
         Ok(())
     }
+}
+
+fn vertex(index: f64, count: u64) -> Result<u32, String> {
+    let vertex = Some(index as u32).filter(|&it| f64::from(it) == index && u64::from(it) < count);
+    vertex
+        .ok_or_else(|| format!("there is no vertex {index}; the file has {count}, counted from 0"))
 }
 
 impl Record {
@@ -233,13 +267,13 @@ fn color_columns(element: &Element) -> Option<[usize; 3]> {
     columns(element, &[["red", "green", "blue"], diffuse, ["r", "g", "b"]])
 }
 
-/// Fractions are linear. Levels out of 255 or 65535 are encoded, like the pixels of an image.
+/// Fractions, and levels out of 255 or 65535, are encoded like the pixels of an image.
 fn decode_colors(colors: &mut [Vec4], scalar: Scalar, gamma: Gamma) {
     let brightest = colors.iter().map(|color| color.truncate().max_element()).fold(0.0, f32::max);
-    let (white, gamma) = match scalar.kind {
-        Kind::Float if brightest <= 2.0 => (1.0, Gamma::None),
-        Kind::Signed | Kind::Unsigned if brightest > 255.0 => (65535.0, gamma),
-        _ => (255.0, gamma),
+    let white = match scalar.kind {
+        Kind::Float if brightest <= 2.0 => 1.0,
+        Kind::Signed | Kind::Unsigned if brightest > 255.0 => 65535.0,
+        _ => 255.0,
     };
     let decode = |level: f32| match level {
         _ if level.is_nan() => 1.0,
@@ -247,7 +281,7 @@ fn decode_colors(colors: &mut [Vec4], scalar: Scalar, gamma: Gamma) {
         ..0.0 if scalar.bytes == 1 => gamma.decode((level + 256.0).max(0.0) / white),
         _ => gamma.decode((level / white).clamp(0.0, 1.0)),
     };
-    colors.iter_mut().for_each(|color| *color = color.truncate().map(decode).extend(1.0));
+    colors.par_iter_mut().for_each(|color| *color = color.truncate().map(decode).extend(1.0));
 }
 
 fn finite_uv(uv: [f64; 2]) -> Vec2 {

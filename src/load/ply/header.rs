@@ -15,6 +15,8 @@ pub(super) struct Header {
     pub elements: Vec<Element>,
     /// The line and the file name of each `comment TextureFile`.
     pub textures: Vec<(usize, String)>,
+    /// Blender writes its own axes, with Z up, unless it is told otherwise.
+    pub is_from_blender: bool,
 }
 
 /// A table of `count` records.
@@ -39,7 +41,11 @@ impl Header {
             return Err("does not start with `ply`, so it is not a PLY file".into());
         }
         let (mut encoding, mut elements, mut textures) = (None, Vec::new(), Vec::new());
+        let mut is_from_blender = false;
         loop {
+            let mut line = words.clone();
+            line.next();
+            is_from_blender |= line.rest_of_line().trim_ascii().starts_with(b"Created in Blender");
             let keyword = words.next().ok_or("the header has no `end_header`")?;
             match &*keyword.to_ascii_lowercase() {
                 b"end_header" => break,
@@ -66,6 +72,7 @@ impl Header {
             encoding: encoding.ok_or("the header has no `format` line")?,
             elements,
             textures,
+            is_from_blender,
         })
     }
 
@@ -73,7 +80,7 @@ impl Header {
         self.elements.iter().find(|element| element.name == name).map_or(0, |it| it.count)
     }
 
-    /// Refuses counts that a body of this size cannot hold, and a file without a surface.
+    /// Refuses counts that a body of this size cannot hold.
     pub fn check(&self, body_bytes: usize, path: &Path) -> Result<(), LoadError> {
         let mut room = body_bytes as u64;
         for Element { name, count, properties, line } in &self.elements {
@@ -93,14 +100,10 @@ impl Header {
             let cause = format!("has {points} vertices; the limit is {}", u32::MAX);
             return Err(LoadError::new(LoadErrorKind::TooLarge, path, cause));
         }
-        if points > 0 && faces == 0 && self.count_of("tristrips") == 0 {
-            let cause = format!(
-                "is a point cloud: it has {points} points and no faces; make a mesh of it first, \
-                 for example with MeshLab's surface reconstruction"
-            );
-            return Err(LoadError::new(LoadErrorKind::Unsupported, path, cause));
-        }
-        surface::check_triangle_count(faces, path)
+        surface::check_triangle_count(
+            if faces > 0 { faces } else { points.max(self.count_of("edge")) },
+            path,
+        )
     }
 }
 

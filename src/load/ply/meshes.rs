@@ -11,6 +11,9 @@ use crate::scene::{Material, MeshData};
 
 /// `materials` has an entry for each texture that the file names.
 pub(super) fn surface(mut body: Body, materials: Vec<Option<Arc<Material>>>) -> Surface {
+    if body.arities.is_empty() {
+        return without_faces(body, materials);
+    }
     let origin = surface::local_origin(body.corners.iter(), body.corners.len(), |&i| {
         body.positions[i as usize]
     });
@@ -32,6 +35,30 @@ pub(super) fn surface(mut body: Body, materials: Vec<Option<Arc<Material>>>) -> 
         mesh.colors = Vec::new();
     }
     Surface { meshes, materials, origin, has_approximated: triangulator.has_approximated }
+}
+
+/// Lines if there are edges, and else a point cloud.
+fn without_faces(body: Body, materials: Vec<Option<Arc<Material>>>) -> Surface {
+    let Body { positions, normals, uvs, colors, edges, edge_colors, .. } = body;
+    let origin = surface::local_origin(positions.iter(), positions.len(), |&position| position);
+    let positions: Vec<_> =
+        positions.into_iter().map(|position| (position - origin).as_vec3()).collect();
+    let mesh = match (&edges[..], &edge_colors[..]) {
+        ([], _) => MeshData { normals, uvs, colors, ..MeshData::cloud(positions) },
+        (_, []) => MeshData { positions, uvs, colors, lines: edges, ..MeshData::default() },
+        _ => MeshData {
+            positions: edges
+                .as_flattened()
+                .iter()
+                .map(|&vertex| positions[vertex as usize])
+                .collect(),
+            colors: edge_colors.iter().flat_map(|&color| [color; 2]).collect(),
+            lines: (0..edges.len() as u32).map(|i| [2 * i, 2 * i + 1]).collect(),
+            ..MeshData::default()
+        },
+    };
+    let materials = materials.into_iter().take(usize::from(mesh.colors.is_empty())).collect();
+    Surface { materials, ..Surface::plain(mesh, origin) }
 }
 
 /// The range of each face's corners.

@@ -27,7 +27,7 @@ pub(super) fn load(loader: &mut Loader, path: &Path) -> Result<Model, LoadError>
         .map_err(|cause| LoadError::invalid(path, cause).at_line(words.line))?;
     header.check(words.rest.len(), path)?;
     let mut values = Values::new(words, header.encoding, bytes.len());
-    let mut body = Body::read(&header, &mut values, loader.options.gamma)
+    let mut body = Body::read(&header, &mut values, loader.options.color_gamma())
         .map_err(|cause| values.error(path, &cause))?;
     if values.has_more() {
         loader.warn(Warning::new(path, "holds more than its header declares; ignoring the rest"));
@@ -48,7 +48,9 @@ pub(super) fn load(loader: &mut Loader, path: &Path) -> Result<Model, LoadError>
         loader.warn(Warning::new(path, "all its colours are black; drawing it without them"));
     }
     let surface = meshes::surface(body, materials);
-    surface.into_model(loader, path, DEFAULT_CREASE_ANGLE, DVec3::Y)
+    let up = if header.is_from_blender { DVec3::Z } else { DVec3::Y };
+    let model = surface.into_model(loader, path, DEFAULT_CREASE_ANGLE, up)?;
+    Ok(Model { is_up_in_doubt: true, ..model })
 }
 
 /// Whether a file that starts so can be nothing but PLY.

@@ -9,7 +9,7 @@ use super::document::Place;
 use super::environment::environment;
 use super::lights::light;
 use super::materials::Materials;
-use super::objects::Stock;
+use super::objects::{Stock, reading};
 use super::shaders::formulas;
 use super::tables::{CameraTable, ImageTable, RenderTable, RigTable, SceneFile};
 use super::values::Choice;
@@ -40,6 +40,8 @@ pub(super) fn scene(
         ground: file.render.ground.unwrap_or(default.ground),
         occlusion: file.render.occlusion.unwrap_or(default.occlusion),
         rig: rig(&file.rig),
+        point_size: file.render.point_size,
+        line_width: file.render.line_width.unwrap_or(default.line_width),
         wireframe: wireframe(&file.render, gamma),
         ..default
     };
@@ -76,7 +78,7 @@ fn preload(file: &SceneFile, root: &Place, loader: &mut Loader) {
         table.map_keys().filter_map(move |key| place.key(key).path())
     });
     let models = file.objects.iter().enumerate().filter_map(|(i, table)| {
-        Some((root.key("objects").index(i).key("mesh").path()?, table.crease_angle))
+        Some((root.key("objects").index(i).key("mesh").path()?, reading(table)))
     });
     loader.preload(&models.collect::<Vec<_>>(), &images.collect::<Vec<_>>());
 }
@@ -131,5 +133,6 @@ fn camera(table: &CameraTable) -> Camera {
         },
         near: table.near,
         far: table.far,
+        ..default
     }
 }

@@ -82,7 +82,7 @@ impl<'a> Place<'a> {
     /// The file that this key names. An override starts from the current folder.
     pub fn path(&self) -> Option<PathBuf> {
         let naming_file = if self.is_overridden() { Path::new("") } else { self.source.path };
-        Some(locate::resolve(naming_file, self.value?.as_str()?))
+        Some(locate::resolve(self.source.files, naming_file, self.value?.as_str()?))
     }
 
     /// The first of `keys` that this table has.

@@ -22,8 +22,9 @@ mod tests;
 mod values;
 
 use std::path::Path;
+use std::sync::Arc;
 
-use super::{LoadError, Loader, ModelCamera};
+use super::{LoadError, Loader, Model};
 use crate::scene::Scene;
 use document::Document;
 use source::Source;
@@ -34,7 +35,8 @@ pub use schema::scene_schema;
 
 pub(super) fn load(path: &Path, loader: &mut Loader) -> Result<Scene, LoadError> {
     let (text, overrides) = (loader.read_text(path)?, loader.options.overrides.clone());
-    let document = Document::parse(Source::file(path, &text, &overrides))?;
+    let files = Arc::clone(&loader.files);
+    let document = Document::parse(Source::file(path, &text, &overrides, &files))?;
     build::scene(&tables(&document)?, &document.root(), None, loader)
 }
 
@@ -42,19 +44,18 @@ pub(super) fn load(path: &Path, loader: &mut Loader) -> Result<Scene, LoadError>
 pub(super) fn around_model(
     path: &Path,
     loader: &mut Loader,
-) -> Result<(Scene, Vec<ModelCamera>), LoadError> {
-    let overrides = loader.options.overrides.clone();
-    let document = Document::parse(Source::implied(path, "[[objects]]", &overrides))?;
+) -> Result<(Scene, Arc<Model>), LoadError> {
+    let (overrides, files) = (loader.options.overrides.clone(), Arc::clone(&loader.files));
+    let document = Document::parse(Source::implied(path, "[[objects]]", &overrides, &files))?;
     let file = tables(&document)?;
     let mut scene = build::scene(&file, &document.root(), Some(path), loader)?;
-    let model = loader.creased_model(path, file.objects.first().and_then(|it| it.crease_angle))?;
-    if file.camera.up.is_none() {
-        scene.camera.up = model.up;
-    }
+    let reading = file.objects.first().map(objects::reading).unwrap_or_default();
+    let model = loader.model_as(path, reading)?;
+    loader.options.up = loader.options.up.or(file.camera.up.map(Into::into));
     if file.render.shading.is_none() {
         scene.shading = model.shading;
     }
-    Ok((scene, model.cameras.clone()))
+    Ok((scene, model))
 }
 
 fn tables(document: &Document) -> Result<SceneFile, LoadError> {

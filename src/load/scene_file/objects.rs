@@ -8,7 +8,8 @@ use glam::{DAffine3, DMat3, DVec3};
 use super::document::Place;
 use super::materials::{Materials, has_maps};
 use super::tables::ObjectTable;
-use super::values::Choice;
+use super::values::{Choice, Encoding};
+use crate::load::options::Reading;
 use crate::load::{LoadError, Loader, model_lights};
 use crate::scene::{Light, Object, Part, Shape};
 
@@ -80,7 +81,7 @@ impl<'a> Stock<'a> {
             return Err(place.key("crease_angle").error("must be from 0 to 180 degrees", None));
         }
         let path = key.path().or(model.map(Path::to_owned)).unwrap_or_default();
-        let loaded = self.loader.creased_model(&path, angle);
+        let loaded = self.loader.model_as(&path, reading(table));
         let loaded = loaded.map_err(|error| key.bad_file(error))?;
         if table.lights.unwrap_or(self.loader.options.model_lights) {
             model_lights::add(self.lights, &loaded, to_world, &path, self.loader)
@@ -112,6 +113,11 @@ impl<'a> Stock<'a> {
         self.loader.shapes.insert((shape, segments), parts.clone());
         Ok(parts)
     }
+}
+
+pub(super) fn reading(table: &ObjectTable) -> Reading {
+    let linear_colors = table.vertex_colors.map(|it| matches!(it.0, Encoding::Linear));
+    Reading { crease_angle: table.crease_angle, linear_colors }
 }
 
 fn transform(table: &ObjectTable, place: &Place) -> Result<DAffine3, LoadError> {

@@ -58,7 +58,17 @@ fn fit_to_toml(schema: &mut Schema) {
 /// By each table's place in the schema, the defaults that do not depend on other keys.
 fn defaults() -> [(&'static str, Value); 8] {
     let Scene {
-        image, camera, shading, ambient, shadows, ground, occlusion, rig, wireframe, ..
+        image,
+        camera,
+        shading,
+        ambient,
+        shadows,
+        ground,
+        occlusion,
+        rig,
+        wireframe,
+        line_width,
+        ..
     } = Scene::default();
     let (lines, maps, material) = (Wireframe::default(), Shadows::default(), Material::default());
     let light = Light::new(LightKind::Point { position: Default::default() });
@@ -78,7 +88,7 @@ fn defaults() -> [(&'static str, Value); 8] {
     let render = json!({
         "shading": shading.name(), "ambient": grey(ambient), "shadows": shadows, "ground": ground,
         "wireframe": wireframe.is_some(), "wireframe_color": grey(lines.color),
-        "wireframe_width": lines.width, "occlusion": occlusion,
+        "wireframe_width": lines.width, "occlusion": occlusion, "line_width": line_width,
     });
     let light = json!({
         "color": grey(light.color), "intensity": light.intensity,
@@ -104,7 +114,7 @@ fn defaults() -> [(&'static str, Value); 8] {
     });
     let object = json!({
         "scale": 1, "rotate": [0, 0, 0], "position": [0, 0, 0],
-        "shadows": Object::from_parts([]).shadows, "lights": false,
+        "shadows": Object::from_parts([]).shadows, "lights": false, "vertex_colors": "srgb",
     });
     [
         ("image", image),

@@ -6,6 +6,7 @@ use std::path::Path;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
+use crate::load::files::Files;
 use crate::load::{LoadError, LoadErrorKind, Override, Warning};
 
 /// Offsets count on past the end of the text through the overrides, as if those were more lines.
@@ -13,19 +14,30 @@ use crate::load::{LoadError, LoadErrorKind, Override, Warning};
 pub(super) struct Source<'a> {
     pub path: &'a Path,
     pub text: &'a str,
+    pub files: &'a Files,
     /// Whether the text is in the file, so that its lines can be pointed at.
     is_written: bool,
     overrides: &'a [Override],
 }
 
 impl<'a> Source<'a> {
-    pub fn file(path: &'a Path, text: &'a str, overrides: &'a [Override]) -> Self {
-        Self { path, text, is_written: true, overrides }
+    pub fn file(
+        path: &'a Path,
+        text: &'a str,
+        overrides: &'a [Override],
+        files: &'a Files,
+    ) -> Self {
+        Self { path, text, files, is_written: true, overrides }
     }
 
     /// The scene that a model file stands for.
-    pub fn implied(path: &'a Path, text: &'a str, overrides: &'a [Override]) -> Self {
-        Self { path, text, is_written: false, overrides }
+    pub fn implied(
+        path: &'a Path,
+        text: &'a str,
+        overrides: &'a [Override],
+        files: &'a Files,
+    ) -> Self {
+        Self { path, text, files, is_written: false, overrides }
     }
 
     /// Each override with the offset at which it starts.

@@ -7,7 +7,8 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 
 use super::values::{
-    BackgroundValue, Choice, ColorValue, Count, FormulaText, LightType, Numbers, Scale, ShadingName,
+    BackgroundValue, Choice, ColorValue, Count, Encoding, FormulaText, LightType, Numbers, Scale,
+    ShadingName,
 };
 use crate::scene::{Filter, Gamma, Shape, ToneMapping, Wrap};
 
@@ -78,6 +79,10 @@ pub(super) struct RenderTable {
     pub wireframe_color: Option<ColorValue>,
     /// Width of the edges in pixels. Setting it turns them on.
     pub wireframe_width: Option<f32>,
+    /// The side of a point in pixels. Left out, the points of a cloud just close its gaps.
+    pub point_size: Option<f32>,
+    /// The width of a model's lines in pixels.
+    pub line_width: Option<f32>,
 }
 
 #[derive(Default, Deserialize)]
@@ -247,7 +252,7 @@ impl MaterialTable {
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields, expecting = "a table")]
 pub(super) struct ObjectTable {
-    /// Path of an OBJ, glTF, GLB, STL or PLY model, in place of a `shape`.
+    /// Path of an OBJ, glTF, GLB, STL, PLY, 3MF or FBX model, in place of a `shape`.
     pub mesh: Option<String>,
     /// A built-in shape that fills -1 to 1, in place of a `mesh`.
     pub shape: Option<Choice<Shape>>,
@@ -255,6 +260,8 @@ pub(super) struct ObjectTable {
     pub segments: Option<Count>,
     /// Where a `mesh` has no normals, edges that bend by this many degrees or more stay sharp.
     pub crease_angle: Option<f32>,
+    /// How the vertex colours of an OBJ, PLY or STL `mesh` are written.
+    pub vertex_colors: Option<Choice<Encoding>>,
     /// A name from `materials`, which replaces all of the model's own.
     pub material: Option<String>,
     /// One factor or three, applied first. Negative factors mirror.

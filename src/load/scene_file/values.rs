@@ -159,6 +159,12 @@ pub(super) enum LightType {
     Spot,
 }
 
+#[derive(Clone, Copy)]
+pub(super) enum Encoding {
+    Srgb,
+    Linear,
+}
+
 macro_rules! name_variants {
     ($type:ty: $($variant:ident = $name:literal),+) => {
         impl Named for $type {
@@ -174,10 +180,18 @@ macro_rules! name_variants {
 }
 
 name_variants!(LightType: Point = "point", Directional = "directional", Spot = "spot");
+name_variants!(Encoding: Srgb = "srgb", Linear = "linear");
 name_variants!(Gamma: Srgb = "srgb", None = "none");
 name_variants!(ToneMapping: None = "none", Neutral = "neutral");
-name_variants!(Filter: Nearest = "nearest", Bilinear = "bilinear", Trilinear = "trilinear", Anisotropic = "anisotropic");
 name_variants!(Wrap: Repeat = "repeat", Clamp = "clamp", Mirror = "mirror");
+
+impl Named for Filter {
+    const ALL: &[Self] = Self::ALL;
+
+    fn name(self) -> &'static str {
+        self.name()
+    }
+}
 
 impl Named for Shape {
     const ALL: &[Self] = Self::ALL;

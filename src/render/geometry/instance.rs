@@ -4,9 +4,10 @@ use glam::{Affine3A, DAffine3, DMat3, DVec3, Mat3A, Vec3A};
 use rayon::prelude::*;
 
 use super::Lens;
+use super::sprites::Sprites;
 use crate::render::look::Look;
 use crate::render::tile::{Rect, SUBPIXELS};
-use crate::scene::cluster::{Cluster, LocalBox};
+use crate::scene::cluster::{Cluster, LocalBox, Packet};
 use crate::scene::{Alpha, AlphaMode, Material, Mesh, Object, Scene, Shading};
 
 /// Not tuned: preparing `crowd` takes about 250 ns an instance, so such a job outweighs handing it out.
@@ -15,7 +16,10 @@ const INSTANCES_PER_JOB: usize = 128;
 /// What the instances are drawn for.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Purpose {
+    /// The solid part of a picture.
     Picture,
+    /// What is blended over that.
+    Layers,
     /// Depth, normals or ids, which hold one surface in each pixel.
     Pass,
     Shadow,
@@ -29,16 +33,21 @@ pub enum Solidity {
     Cut,
     /// Blended with what is behind it.
     Translucent,
+    /// The same by a map, which is mostly clear or opaque, as that of a leaf is.
+    Mixed,
     /// Nothing but the shadow on it, which only a picture shows.
     ShadowCatcher,
 }
 
 impl Purpose {
-    /// How something of this solidity is drawn, if at all.
+    /// Whether something of this solidity is drawn whole, is drawn with holes, or is left out.
     pub fn treats(self, solidity: Solidity) -> Option<Solidity> {
         match (self, solidity) {
+            (_, Solidity::Mixed) => Some(Solidity::Cut),
+            (Self::Layers, Solidity::Solid | Solidity::Cut) => None,
+            (Self::Layers, _) => Some(Solidity::Solid),
             (_, Solidity::Solid | Solidity::Cut) => Some(solidity),
-            (Self::Picture, _) => Some(Solidity::Translucent),
+            (Self::Picture, _) => None,
             (_, Solidity::Translucent) => Some(Solidity::Cut),
             (_, Solidity::ShadowCatcher) => None,
         }
@@ -90,6 +99,7 @@ pub struct Instance<'a> {
     pub normals_to_view: Mat3A,
     pub is_mirrored: bool,
     faces: Faces,
+    sprites: Option<Sprites>,
     /// Its clusters' numbers among those of all instances; none if it is out of view.
     pub clusters: std::ops::Range<usize>,
     /// In the mesh's space: the eye, or the unit vector towards an orthographic one.
@@ -148,10 +158,9 @@ impl<'a> Instances<'a> {
             instance.clusters = cluster_count..cluster_count + instance.clusters.len();
             cluster_count = instance.clusters.end;
         }
-        let has_translucent = list.iter().any(|it| {
-            Purpose::Picture.treats(it.solidity) == Some(Solidity::Translucent)
-                && !it.clusters.is_empty()
-        });
+        let has_translucent = list
+            .iter()
+            .any(|it| Purpose::Layers.treats(it.solidity).is_some() && !it.clusters.is_empty());
         Self { lens: *lens, list, cluster_count, has_translucent }
     }
 }
@@ -188,13 +197,22 @@ impl<'a> Instance<'a> {
         };
 
         let material = object.material_of(part);
-        let shading = object.shading.or(material.shading);
+        let sprites =
+            part.mesh.has_sprites().then(|| Sprites::new(&part.mesh, scene, to_view, lens));
+        let unlit = part.mesh.data().normals.is_empty().then_some(Shading::Unlit);
+        let shading = object
+            .shading
+            .or(material.shading)
+            .or(unlit.filter(|_| part.mesh.primitive_count() > 0));
         let is_pbr = look.shading_of(shading, scene) == Shading::Pbr;
         let alpha = material.alpha_on(&part.mesh, is_pbr);
         let solidity = match alpha.mode {
             _ if number.is_none() => Solidity::ShadowCatcher,
-            _ if alpha.transmission > 0.0 => Solidity::Translucent,
+            _ if alpha.body() < 1.0 => Solidity::Translucent,
             AlphaMode::Opaque => Solidity::Solid,
+            AlphaMode::Blend if alpha.opacity == 1.0 && alpha.maps.iter().any(Option::is_some) => {
+                Solidity::Mixed
+            }
             AlphaMode::Blend => Solidity::Translucent,
             AlphaMode::Cutout { .. } => Solidity::Cut,
         };
@@ -204,7 +222,13 @@ impl<'a> Instance<'a> {
             solidity,
             has_shadows: object.shadows,
             to_view,
-            faces: faces.unwrap_or(if material.double_sided { Faces::Both } else { Faces::Front }),
+            faces: match faces {
+                _ if sprites.is_some() => Faces::Both,
+                Some(faces) => faces,
+                None if material.double_sided => Faces::Both,
+                None => Faces::Front,
+            },
+            sprites,
             mesh: &part.mesh,
             material,
             shading,
@@ -227,6 +251,21 @@ impl<'a> Instance<'a> {
 
     pub fn alpha(&self) -> Alpha<'a> {
         self.material.alpha_on(self.mesh, self.is_pbr)
+    }
+
+    /// One of its mesh's packets. One of sprites is made in `spare`, with normals only if asked.
+    #[inline(always)]
+    pub fn packet<'b>(
+        &'b self,
+        index: usize,
+        needs_normals: bool,
+        spare: &'b mut Option<Packet>,
+    ) -> &'b Packet {
+        match (self.mesh.clusters().packet(index), &self.sprites) {
+            (Some(packet), _) => packet,
+            (None, Some(sprites)) => spare.insert(sprites.packet(self.mesh, index, needs_normals)),
+            (None, None) => unreachable!("a mesh has packets or sprites"),
+        }
     }
 
     /// Those of its box, in view space.
@@ -271,7 +310,10 @@ impl<'a> Instance<'a> {
         const ROUNDING: f32 = 1e-6;
         let Affine3A { matrix3, translation } = self.to_lens_f32;
         let (centre, half) = (bounds.min.midpoint(bounds.max), (bounds.max - bounds.min) * 0.5);
-        let reach = matrix3.abs() * (half + (centre.abs() + half) * ROUNDING)
+        let (margin, subpixels) =
+            self.sprites.as_ref().map(|it| it.margins(lens)).unwrap_or_default();
+        let reach = margin
+            + matrix3.abs() * (half + (centre.abs() + half) * ROUNDING)
             + translation.abs() * ROUNDING;
         let centre = matrix3 * centre + translation;
         let (mut low, mut high) = (centre - reach, centre + reach);
@@ -291,7 +333,7 @@ impl<'a> Instance<'a> {
         let size = lens.size.as_vec2();
         let to_pixels =
             |point: Vec3A, slack: f32| (point.truncate() + slack) / SUBPIXELS as f32 + size * 0.5;
-        let (min, max) = (to_pixels(low, -2.0), to_pixels(high, 2.0));
+        let (min, max) = (to_pixels(low, -2.0 - subpixels), to_pixels(high, 2.0 + subpixels));
         let pixels = Rect {
             min: min.as_ivec2().max(glam::IVec2::ZERO),
             max: max.as_ivec2().min(lens.size - 1),

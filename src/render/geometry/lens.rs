@@ -29,6 +29,8 @@ pub struct ScreenVertex {
 pub struct Lens {
     /// The picture's size in pixels.
     pub size: IVec2,
+    /// How many of those make one pixel of the finished picture, each way.
+    pub supersample: f32,
     pub is_perspective: bool,
     pub world_to_view: DAffine3,
     /// The length of a view-space unit in the world.
@@ -50,6 +52,7 @@ impl Lens {
         let least_near = if is_perspective { 1e-18 } else { f32::MIN };
         Self {
             size,
+            supersample: 1.0,
             is_perspective,
             world_to_view: DAffine3::from_scale(DVec3::splat(1.0 / unit)) * view.world_to_view(),
             unit,

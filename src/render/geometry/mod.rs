@@ -9,6 +9,7 @@ mod clip;
 mod instance;
 mod lens;
 mod project;
+mod sprites;
 
 pub use bin::{Bins, VisibleCluster};
 pub use clip::clip;

@@ -2,8 +2,7 @@
 
 use glam::IVec2;
 
-use super::edges::Triangle;
-use super::fill::Outcome;
+use super::edges::{ROUNDING, Triangle};
 use super::small::SmallTriangles;
 use super::visibility::{Backdrop, DrawnPacket, Job, Sieve, Visibility, triangle_id};
 use crate::render::geometry::{Instance, ProjectedPacket, VisibleCluster, clip};
@@ -11,31 +10,15 @@ use crate::render::tile::{Rect, SUBPIXEL_BITS, with_samples};
 use crate::scene::cluster::{PACKET_SIZE, Packet};
 use crate::simd::{F32, Simd16, prefetch, set_bits, vectorized};
 
-/// An [`Outcome`] for each triangle of a cluster, in one bit.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Outcomes {
-    pub won: u64,
-    pub contended: u64,
-}
-
-impl Outcomes {
-    #[inline(always)]
-    fn note(&mut self, triangle: usize, outcome: Outcome) {
-        self.won |= u64::from(outcome.has_won) << triangle;
-        self.contended |= u64::from(outcome.has_contended) << triangle;
-    }
-}
-
 impl<S: Simd16> Visibility<S> {
-    /// Draws those triangles of the cluster whose bits are set in `wanted`.
+    /// Gives a bit for each triangle of the cluster that has won a sample.
     pub(super) fn draw_cluster(
         &mut self,
         job: &Job,
         cluster: &VisibleCluster,
-        wanted: u64,
-        sieve: &mut Sieve<S>,
-    ) -> Outcomes {
-        with_samples!(self.samples, SAMPLES => vectorized!(S, self.draw_packets::<SAMPLES>(job, cluster, wanted, sieve)))
+        sieve: &mut Sieve,
+    ) -> u64 {
+        with_samples!(self.samples, SAMPLES => vectorized!(S, self.draw_packets::<SAMPLES>(job, cluster, sieve)))
     }
 
     #[inline(always)]
@@ -43,27 +26,27 @@ impl<S: Simd16> Visibility<S> {
         &mut self,
         job: &Job,
         cluster: &VisibleCluster,
-        wanted: u64,
-        sieve: &mut Sieve<S>,
-    ) -> Outcomes {
-        if self.hides::<SAMPLES>(cluster.pixels_in(job.tile), cluster.nearness) {
-            return Outcomes { won: 0, contended: wanted };
+        sieve: &mut Sieve,
+    ) -> u64 {
+        let nearness = cluster.nearness + cluster.nearness.abs() * ROUNDING;
+        if self.hides::<SAMPLES>(cluster.pixels_in(job.tile), nearness) {
+            return 0;
         }
         let instance = &job.instances.list[cluster.instance as usize];
         let mesh = instance.mesh.clusters();
-        let mut outcomes = Outcomes::default();
+        let mut winners = 0;
         let packets = mesh.packets_of(cluster.cluster as usize);
         // A large mesh does not fit in the cache, and its clusters come in no order.
-        for packet in packets.clone().map(|index| mesh.packet(index)) {
+        for packet in packets.clone().filter_map(|index| mesh.packet(index)) {
             packet.corners.as_flattened().iter().for_each(|line| prefetch(line));
             prefetch(&packet.triangles);
         }
         for (i, index) in packets.enumerate() {
-            let (packet, first) = (mesh.packet(index), i * PACKET_SIZE);
+            let mut spare = None;
+            let (packet, first) = (instance.packet(index, false, &mut spare), i * PACKET_SIZE);
             let projected =
                 ProjectedPacket::<S>::new(packet, instance, &job.instances.lens, job.tile, SAMPLES);
-            let small = projected.small & (wanted >> first) as u16;
-            let large = projected.large & (wanted >> first) as u16;
+            let (small, large, mut won) = (projected.small, projected.large, 0);
             if small | large == 0 {
                 continue;
             }
@@ -82,32 +65,38 @@ impl<S: Simd16> Visibility<S> {
                 let mut rest = small & triangles.drawable;
                 if sieve.passes_all() {
                     let tiny = rest & triangles.tiny;
-                    outcomes.won |= u64::from(self.fill_tiny(&triangles, tiny, drawn)) << first;
+                    won |= self.fill_tiny(job, &triangles, tiny, drawn);
                     rest &= !tiny;
                 }
                 for lane in set_bits(rest) {
                     let id = triangle_id(drawn, lane);
-                    outcomes.note(
-                        first + lane,
-                        self.fill(&triangles.triangle(lane), projected.pixels(lane), id, sieve),
-                    );
+                    won |= u16::from(self.fill(
+                        job,
+                        &triangles.triangle(lane),
+                        projected.pixels(lane),
+                        id,
+                        sieve,
+                    )) << lane;
                 }
             }
             for lane in set_bits(large) {
-                let is_first = drawn == 0 && outcomes.won == 0;
+                let is_first = drawn == 0 && won == 0;
                 let large = Large { packet, projected: &projected, instance, lane, is_first };
-                outcomes.note(
-                    first + lane,
-                    self.draw_large::<SAMPLES>(job, &large, triangle_id(drawn, lane), sieve),
-                );
+                won |= u16::from(self.draw_large::<SAMPLES>(
+                    job,
+                    &large,
+                    triangle_id(drawn, lane),
+                    sieve,
+                )) << lane;
             }
 
-            match (outcomes.won >> first) as u16 {
+            winners |= u64::from(won) << first;
+            match won {
                 0 => self.packets.truncate(drawn),
                 won => self.packets[drawn].won = won,
             }
         }
-        outcomes
+        winners
     }
 
     /// Whether every sample of these pixels already sees something nearer than `nearness`.
@@ -139,8 +128,8 @@ impl<S: Simd16> Visibility<S> {
         job: &Job,
         large: &Large<S>,
         id: i32,
-        sieve: &mut Sieve<S>,
-    ) -> Outcome {
+        sieve: &mut Sieve,
+    ) -> bool {
         let Large { packet, projected, instance, lane, is_first } = *large;
         let polygon = match projected.valid_corners(lane) {
             [Some(a), Some(b), Some(c)] => [a, b, c].into_iter().collect(),
@@ -148,7 +137,7 @@ impl<S: Simd16> Visibility<S> {
                 clip(packet.triangle(lane), corners, instance, &job.instances.lens, job.tile)
             }
         };
-        let mut outcome = Outcome::default();
+        let mut has_won = false;
         for i in 2..polygon.len() {
             let corners = [polygon[0], polygon[i - 1], polygon[i]];
             let [a, b, c] = corners.map(|corner| corner.position >> SUBPIXEL_BITS);
@@ -165,19 +154,17 @@ impl<S: Simd16> Visibility<S> {
                 } else if sieve.passes_all() && triangle.covers_tile() {
                     self.farthest = self.farthest.max(*nearness.start());
                     let lens = &job.instances.lens;
-                    if is_first && !outcome.has_won && *nearness.start() > lens.nearness(lens.far) {
+                    if is_first && !has_won && *nearness.start() > lens.nearness(lens.far) {
                         let (slope, mut nearness) = (triangle.slope, [0.0; 8]);
                         nearness[..SAMPLES].copy_from_slice(&triangle.nearness);
                         self.unwritten = Some(Backdrop { id, slope, nearness });
-                        return Outcome { has_won: true, ..outcome };
+                        return true;
                     }
                 }
-                let piece = self.fill(&triangle, pixels, id, sieve);
-                outcome.has_won |= piece.has_won;
-                outcome.has_contended |= piece.has_contended;
+                has_won |= self.fill(job, &triangle, pixels, id, sieve);
             }
         }
-        outcome
+        has_won
     }
 }
 

@@ -18,6 +18,9 @@ use crate::render::tile::{SUBPIXEL_BITS, SUBPIXELS, TILE_SIDE, sample_positions}
 /// The pixel of a tile, in x and in y, that edges and depth are measured from.
 pub const CENTRE: i32 = TILE_SIDE / 2;
 
+/// How far rounding may part the nearness of two triangles in one plane, as a share of it.
+pub const ROUNDING: f32 = 4e-6;
+
 #[derive(Clone, Copy)]
 pub struct Triangle<const SAMPLES: usize> {
     pub edges: [Edge<SAMPLES>; 3],
@@ -67,7 +70,7 @@ impl<const SAMPLES: usize> Triangle<SAMPLES> {
     /// Bounds its plane's nearness anywhere on the tile, with room for rounding.
     pub fn nearness_on_tile(&self) -> RangeInclusive<f32> {
         let centre = self.nearness[0];
-        let reach = self.slope.abs().element_sum() * (CENTRE + 2) as f32 + centre.abs() * 1e-6;
+        let reach = self.slope.abs().element_sum() * (CENTRE + 2) as f32 + centre.abs() * ROUNDING;
         centre - reach..=centre + reach
     }
 
@@ -75,7 +78,7 @@ impl<const SAMPLES: usize> Triangle<SAMPLES> {
     /// vertices of each snap by up to half a subpixel, and their nearness is rounded.
     #[inline(always)]
     pub fn uncertainty(&self) -> f32 {
-        self.slope.abs().element_sum() / SUBPIXELS as f32 + self.nearness[0].abs() * 2e-6
+        self.slope.abs().element_sum() / SUBPIXELS as f32 + self.nearness[0].abs() * ROUNDING
     }
 
     pub fn misses_tile(&self) -> bool {

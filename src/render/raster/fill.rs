@@ -1,69 +1,101 @@
 //! The inner loop: tests a triangle's edges and depth on a block of pixels at a time.
 
 use super::edges::{CENTRE, Edge, Triangle};
-use super::visibility::{Candidate, DrawnPacket, LANE_BITS, NOTHING, Sieve, Visibility, wins_tie};
-use crate::render::tile::{BLOCK_SIDE, BLOCKS_IN_TILE, Rect, block_index, pixels_of_block};
+use super::patches::Candidate;
+use super::visibility::{AlphaTest, Job, LANE_BITS, MAX_ENTRIES, Sieve, Visibility};
+use crate::render::tile::{
+    BLOCK_SIDE, BLOCKS_ACROSS, MAX_SAMPLES, Rect, block_index, pixels_of_block,
+};
 use crate::simd::{F32, I32, LANES, Mask, Simd16, set_bits, vectorized};
 
 /// Rows of up to this many blocks are walked whole, without first looking for their covered part.
 /// On the `still` benchmarks, anything from 1 to 6 measures alike.
 const NARROW: i32 = 3;
 
-#[derive(Clone, Copy, Default)]
-pub(super) struct Outcome {
-    /// The triangle is now the nearest at some sample.
-    pub has_won: bool,
-    /// It covers some sample behind the ceiling of a [`Sieve::Behind`].
-    pub has_contended: bool,
-}
-
 impl<S: Simd16> Visibility<S> {
-    /// Gives `id` to each sample that the triangle wins. It lies within `pixels`.
+    /// Gives `id` to each sample that the triangle wins, and tells if there was one. It lies within
+    /// `pixels`.
     #[inline(always)]
     pub(super) fn fill<const SAMPLES: usize>(
         &mut self,
+        job: &Job,
         triangle: &Triangle<SAMPLES>,
         pixels: Rect,
         id: i32,
-        sieve: &mut Sieve<S>,
-    ) -> Outcome {
-        let blocks = pixels.blocks();
+        sieve: &mut Sieve,
+    ) -> bool {
+        let (blocks, uncertainty) = (pixels.blocks(), triangle.uncertainty());
         self.write_out();
-        // The usual modes are compiled apart, with no question left to ask for each block.
-        match sieve {
+        // Each mode is compiled apart, with no question left to ask for each block.
+        let (has_won, ties) = match sieve {
             Sieve::DepthOnly if SAMPLES == 1 => {
                 vectorized!(S, self.pen(triangle, id, Mode::DepthOnly).fill(blocks))
             }
             Sieve::None | Sieve::DepthOnly => {
                 vectorized!(S, self.pen(triangle, id, Mode::Plain).fill(blocks))
             }
-            Sieve::Behind(ceiling) => {
-                self.fill_in_mode(triangle, blocks, id, Mode::Behind(ceiling))
-            }
-            // Twice, so that the alpha test is given all its blocks at once.
             Sieve::Alpha(test) => {
-                self.candidates.clear();
-                self.fill_in_mode(triangle, blocks, id, Mode::Probe);
-                if self.candidates.is_empty() {
-                    return Outcome::default();
-                }
-                let packet = &self.packets[(id >> LANE_BITS) as usize];
-                test((packet, id as usize % LANES), &mut self.candidates);
-                let mut pixels = [0; BLOCKS_IN_TILE];
-                self.candidates.iter().for_each(|it| pixels[usize::from(it.block)] = it.pixels);
-                self.fill_in_mode(triangle, blocks, id, Mode::Within(&pixels))
+                self.probe(job, triangle, (blocks, -uncertainty), id, Some(test));
+                vectorized!(S, self.pen(triangle, id, Mode::Plain).fill_candidates())
             }
+            Sieve::Gather(patches, test) => {
+                let Some(blocks) = blocks.within(patches.region) else { return false };
+                // Glass that rests on a solid would win or lose by rounding, in ragged patches.
+                self.probe(job, triangle, (blocks, uncertainty), id, test.as_deref_mut());
+                patches.add(triangle, id, &self.candidates);
+                return !self.candidates.is_empty();
+            }
+        };
+        (ties > 0 && self.break_ties(job, triangle, id, ties)) | has_won
+    }
+
+    /// Lists the samples of `blocks` where the triangle is there, and in front by at least `lead`.
+    fn probe<const SAMPLES: usize>(
+        &mut self,
+        job: &Job,
+        triangle: &Triangle<SAMPLES>,
+        (blocks, lead): (Rect, f32),
+        id: i32,
+        test: Option<&mut AlphaTest>,
+    ) {
+        self.candidates.clear();
+        vectorized!(S, self.pen(triangle, id, Mode::Probe { lead }).fill(blocks));
+        if let Some(test) = test.filter(|_| !self.candidates.is_empty()) {
+            test(
+                job,
+                (&self.packets[(id >> LANE_BITS) as usize], id as usize % LANES),
+                &mut self.candidates,
+            );
+            self.candidates.retain(|candidate| candidate.samples != [0; MAX_SAMPLES]);
         }
     }
 
-    fn fill_in_mode<const SAMPLES: usize>(
+    /// Apart from the loop, since a call there would push every constant out of its register.
+    #[cold]
+    fn break_ties<const SAMPLES: usize>(
         &mut self,
+        job: &Job,
         triangle: &Triangle<SAMPLES>,
-        blocks: Rect,
         id: i32,
-        mode: Mode<S>,
-    ) -> Outcome {
-        vectorized!(S, self.pen(triangle, id, mode).fill(blocks))
+        count: usize,
+    ) -> bool {
+        let mut has_won = false;
+        for tie in 0..count {
+            let (entry, lanes) = (usize::from(self.ties[tie].0), self.ties[tie].1);
+            let block = (entry / SAMPLES) as i32;
+            for lane in set_bits(lanes) {
+                let x = block % BLOCKS_ACROSS * BLOCK_SIDE + lane as i32 % BLOCK_SIDE - CENTRE;
+                let y = block / BLOCKS_ACROSS * BLOCK_SIDE + lane as i32 / BLOCK_SIDE - CENTRE;
+                let rise = x as f32 * triangle.slope.x + y as f32 * triangle.slope.y;
+                has_won |= self.break_tie(
+                    job,
+                    entry * LANES + lane,
+                    id,
+                    rise + triangle.nearness[entry % SAMPLES],
+                );
+            }
+        }
+        has_won
     }
 
     #[inline(always)]
@@ -71,52 +103,53 @@ impl<S: Simd16> Visibility<S> {
         &'a mut self,
         triangle: &Triangle<SAMPLES>,
         id: i32,
-        mode: Mode<'a, S>,
+        mode: Mode,
     ) -> Pen<'a, S, SAMPLES> {
         let (nearness, ids) = (self.nearness.as_chunks_mut().0, self.ids.as_chunks_mut().0);
-        let none = Mask::from_bits(0);
         Pen {
             triangle: *triangle,
+            uncertainty: triangle.uncertainty(),
             id,
             nearness,
             ids,
-            packets: &self.packets,
             candidates: &mut self.candidates,
+            ties: &mut self.ties,
+            tie_count: 0,
             mode,
-            won: none,
-            contended: none,
+            won: Mask::from_bits(0),
         }
     }
 }
 
 /// What is done with the samples that a triangle covers.
 #[derive(Clone, Copy)]
-enum Mode<'a, S: Simd16> {
+enum Mode {
     Plain,
     DepthOnly,
-    Behind(&'a [F32<S>]),
-    /// Nothing but to list the blocks in which it would win one.
-    Probe,
-    /// Only the pixels whose bits are set count.
-    Within(&'a [u16; BLOCKS_IN_TILE]),
+    /// Nothing but to list those where it is in front by at least this much.
+    Probe {
+        lead: f32,
+    },
 }
 
 /// One triangle being drawn.
 struct Pen<'a, S: Simd16, const SAMPLES: usize> {
     triangle: Triangle<SAMPLES>,
+    uncertainty: f32,
     id: i32,
     nearness: &'a mut [[F32<S>; SAMPLES]],
     ids: &'a mut [[I32<S>; SAMPLES]],
-    packets: &'a [DrawnPacket],
     candidates: &'a mut Vec<Candidate>,
-    mode: Mode<'a, S>,
+    ties: &'a mut [(u16, u16); MAX_ENTRIES],
+    tie_count: usize,
+    mode: Mode,
     won: Mask<S>,
-    contended: Mask<S>,
 }
 
 impl<S: Simd16, const SAMPLES: usize> Pen<'_, S, SAMPLES> {
+    /// This and the next tell if it has won a sample, and in how many entries it ties.
     #[inline(always)]
-    fn fill(mut self, blocks: Rect) -> Outcome {
+    fn fill(mut self, blocks: Rect) -> (bool, usize) {
         let (lane_x, lane_y) = pixels_of_block::<S>();
         let [a, b, c] = self.triangle.edges;
         let in_block =
@@ -136,9 +169,7 @@ impl<S: Simd16, const SAMPLES: usize> Pen<'_, S, SAMPLES> {
                 let rise = (lane_x + x).to_float() * self.triangle.slope.x + row_rise;
                 let block = block_index(column as i32, row);
                 // Within a large triangle, whole stretches of blocks are hidden or not.
-                if matches!(self.mode, Mode::Behind(_) | Mode::DepthOnly)
-                    || !self.is_hidden(block, rise)
-                {
+                if !matches!(self.mode, Mode::Plain) || !self.is_hidden(block, rise) {
                     self.test(block, rise, [Mask::from_bits(u16::MAX); SAMPLES]);
                 }
             }
@@ -160,7 +191,23 @@ impl<S: Simd16, const SAMPLES: usize> Pen<'_, S, SAMPLES> {
                 self.test(block_index(column as i32, row), rise, covered);
             }
         }
-        Outcome { has_won: self.won.any(), has_contended: self.contended.any() }
+        (self.won.any(), self.tie_count)
+    }
+
+    #[inline(always)]
+    fn fill_candidates(mut self) -> (bool, usize) {
+        let ((x, y), slope) = (pixels_of_block::<S>(), self.triangle.slope);
+        for index in 0..self.candidates.len() {
+            let candidate = self.candidates[index];
+            let first = candidate.place() * BLOCK_SIDE - CENTRE;
+            let rise = (x + first.x).to_float() * slope.x + (y + first.y).to_float() * slope.y;
+            let mut covered = [Mask::from_bits(0); SAMPLES];
+            for (covered, pixels) in covered.iter_mut().zip(candidate.samples) {
+                *covered = Mask::from_bits(pixels);
+            }
+            self.test(candidate.block.into(), rise, covered);
+        }
+        (self.won.any(), self.tie_count)
     }
 
     /// A bit for each block in a row that the triangle may touch, and for each that it covers whole.
@@ -180,7 +227,7 @@ impl<S: Simd16, const SAMPLES: usize> Pen<'_, S, SAMPLES> {
     fn is_hidden(&self, block: usize, rise: F32<S>) -> bool {
         let mut may_win = Mask::from_bits(0);
         for (&stored, nearness) in self.nearness[block].iter().zip(self.triangle.nearness) {
-            may_win = may_win | (rise + nearness).ge(stored);
+            may_win = may_win | (rise + (nearness + self.uncertainty)).ge(stored);
         }
         !may_win.any()
     }
@@ -189,44 +236,36 @@ impl<S: Simd16, const SAMPLES: usize> Pen<'_, S, SAMPLES> {
     #[inline(always)]
     fn test(&mut self, block: usize, rise: F32<S>, covered: [Mask<S>; SAMPLES]) {
         let (stored, ids) = (&mut self.nearness[block], &mut self.ids[block]);
-        for (sample, mut wins) in covered.into_iter().enumerate() {
+        let mut samples = [0; MAX_SAMPLES];
+        for (sample, covered) in covered.into_iter().enumerate() {
             let nearness = rise + self.triangle.nearness[sample];
-            if let Mode::DepthOnly = self.mode {
-                stored[sample] = wins.select(nearness, f32::NEG_INFINITY).max(stored[sample]);
-                self.won = Mask::from_bits(u16::MAX);
-                continue;
-            }
-            if let Mode::Behind(ceiling) = self.mode {
-                wins = wins & nearness.lt(ceiling[block * SAMPLES + sample]);
-                self.contended = self.contended | wins;
-                // Glass that rests on a solid would win or lose by rounding, in ragged patches.
-                let is_clear = (nearness - self.triangle.uncertainty()).gt(stored[sample]);
-                wins = wins & (is_clear | ids[sample].gt(NOTHING));
-            }
-            wins = wins & nearness.ge(stored[sample]);
+            let ahead = nearness - stored[sample];
             match self.mode {
-                Mode::Probe if wins.any() => {
-                    return self
-                        .candidates
-                        .push(Candidate { block: block as u8, pixels: u16::MAX });
+                Mode::DepthOnly => {
+                    stored[sample] =
+                        covered.select(nearness, f32::NEG_INFINITY).max(stored[sample]);
+                    self.won = Mask::from_bits(u16::MAX);
                 }
-                Mode::Probe => continue,
-                Mode::Within(pixels) => wins = wins & Mask::from_bits(pixels[block]),
-                _ => {}
+                Mode::Probe { lead } => samples[sample] = (covered & ahead.gt(lead)).bits(),
+                Mode::Plain => {
+                    let (wins, ties) = (
+                        covered & ahead.gt(self.uncertainty),
+                        covered & ahead.abs().le(self.uncertainty),
+                    );
+                    if ties.any() {
+                        std::hint::cold_path();
+                        self.ties[self.tie_count % MAX_ENTRIES] =
+                            ((block * SAMPLES + sample) as u16, ties.bits());
+                        self.tie_count += 1;
+                    }
+                    stored[sample] = wins.select(nearness, stored[sample]);
+                    ids[sample] = wins.select_int(self.id, ids[sample]);
+                    self.won = self.won | wins;
+                }
             }
-            let ties = wins & nearness.le(stored[sample]);
-            if ties.any() {
-                wins = wins
-                    & !Mask::from_bits(lost_ties(
-                        ties.bits(),
-                        self.id,
-                        ids[sample].lanes(),
-                        self.packets,
-                    ));
-            }
-            stored[sample] = wins.select(nearness, stored[sample]);
-            ids[sample] = wins.select_int(self.id, ids[sample]);
-            self.won = self.won | wins;
+        }
+        if samples != [0; MAX_SAMPLES] {
+            self.candidates.push(Candidate { block: block as u8, samples });
         }
     }
 }
@@ -254,15 +293,4 @@ impl<const SAMPLES: usize> Edge<SAMPLES> {
         }
         (low + across.x.min(0) + across.y.min(0), high + across.x.max(0) + across.y.max(0))
     }
-}
-
-/// Inlined although it is rare, since a call would push every constant of the loop out of its register.
-#[inline(always)]
-fn lost_ties(ties: u16, id: i32, others: &[i32], packets: &[DrawnPacket]) -> u16 {
-    std::hint::cold_path();
-    let mut lost = 0;
-    for lane in set_bits(ties) {
-        lost |= u16::from(!wins_tie(packets, id, others[lane])) << lane;
-    }
-    lost
 }

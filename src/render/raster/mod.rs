@@ -3,10 +3,13 @@
 mod cluster;
 mod edges;
 mod fill;
-mod peel;
+mod layers;
+mod patches;
 mod small;
 mod solid;
+mod ties;
 mod visibility;
 
-pub use peel::Peeler;
-pub use visibility::{Candidate, DrawnPacket, Job, LANE_BITS, NOTHING, Visibility};
+pub use layers::Layers;
+pub use patches::Candidate;
+pub use visibility::{DrawnPacket, Job, LANE_BITS, NOTHING, Visibility};

@@ -7,9 +7,10 @@
 use std::hint::select_unpredictable;
 
 use glam::{IVec2, Vec2};
+use smallvec::SmallVec;
 
-use super::edges::{CENTRE, Edge, Triangle};
-use super::visibility::{Visibility, triangle_id, wins_tie};
+use super::edges::{CENTRE, Edge, ROUNDING, Triangle};
+use super::visibility::{Job, Visibility, triangle_id};
 use crate::render::geometry::{Corner, Instance, ProjectedPacket};
 use crate::render::tile::{BLOCK_SIDE, BLOCKS_ACROSS, SUBPIXEL_BITS, SUBPIXELS, sample_positions};
 use crate::simd::{F32, I32, LANES, Mask, Simd16, set_bits};
@@ -114,6 +115,7 @@ impl<S: Simd16> Visibility<S> {
     #[inline(always)]
     pub(super) fn fill_tiny<const SAMPLES: usize>(
         &mut self,
+        job: &Job,
         triangles: &SmallTriangles<S, SAMPLES>,
         lanes: u16,
         packet: usize,
@@ -124,7 +126,9 @@ impl<S: Simd16> Visibility<S> {
         let ids: &mut [i32] = bytemuck::cast_slice_mut(&mut self.ids);
         let (side_bits, within) = (BLOCK_SIDE.ilog2(), BLOCK_SIDE - 1);
         let block_bits = (SAMPLES * LANES).ilog2();
-        let mut won = 0;
+        let uncertainty = (slope[0].abs() + slope[1].abs()) * (1.0 / SUBPIXELS as f32)
+            + triangles.nearness[0].abs() * ROUNDING;
+        let (mut won, mut ties) = (0, SmallVec::<[_; LANES]>::new());
 
         let mut y = rows[0];
         while let in_rows @ 1.. = lanes & !y.gt(rows[1]).bits() {
@@ -143,11 +147,12 @@ impl<S: Simd16> Visibility<S> {
                     for lane in set_bits(in_box & triangles.covers(offsets, sample).bits()) {
                         let at = pixel.lanes()[lane] as usize + sample * LANES;
                         let (new, id) = (nearness.lanes()[lane], triangle_id(packet, lane));
-                        let wins = if new == stored[at] {
-                            wins_tie(&self.packets, id, ids[at])
-                        } else {
-                            new > stored[at]
-                        };
+                        if (new - stored[at]).abs() <= uncertainty.lanes()[lane] {
+                            std::hint::cold_path();
+                            ties.push((at, lane, new));
+                            continue;
+                        }
+                        let wins = new > stored[at];
                         stored[at] = if new > stored[at] { new } else { stored[at] };
                         ids[at] = select_unpredictable(wins, id, ids[at]);
                         won |= u16::from(wins) << lane;
@@ -157,6 +162,9 @@ impl<S: Simd16> Visibility<S> {
                 x = x + 1;
             }
             y = y + 1;
+        }
+        for (at, lane, new) in ties {
+            won |= u16::from(self.break_tie(job, at, triangle_id(packet, lane), new)) << lane;
         }
         won
     }

@@ -32,7 +32,7 @@ impl<S: Simd16> Visibility<S> {
                 Some(Solidity::Cut) => Sieve::Alpha(alpha_test),
                 _ => continue,
             };
-            let won = self.draw_cluster(job, cluster, u64::MAX, &mut sieve).won;
+            let won = self.draw_cluster(job, cluster, &mut sieve);
             count += if is_shadow { 0 } else { job.bins.count_drawn(cluster, won) };
         }
         if let [only] = &self.packets[..]

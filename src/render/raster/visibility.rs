@@ -4,12 +4,18 @@ use bytemuck::Zeroable;
 use glam::Vec2;
 
 use super::edges::CENTRE;
+use super::patches::{Candidate, Patches};
+use super::ties::{Contender, Referee};
 use crate::render::geometry::{Bins, Instances, Purpose};
-use crate::render::tile::{BLOCK_SIDE, BLOCKS_IN_TILE, Tile, pixels_of_block, with_samples};
+use crate::render::tile::{
+    BLOCK_SIDE, BLOCKS_IN_TILE, MAX_SAMPLES, Tile, pixels_of_block, with_samples,
+};
 use crate::simd::{F32, I32, LANES, Simd16, vectorized};
 
 /// The id of a sample that sees no triangle.
 pub const NOTHING: i32 = -1;
+
+pub(super) const MAX_ENTRIES: usize = BLOCKS_IN_TILE * MAX_SAMPLES;
 
 /// A triangle's id is its packet's index among those drawn, and then these bits for its lane.
 pub const LANE_BITS: u32 = LANES.ilog2();
@@ -34,28 +40,14 @@ pub fn triangle_id(packet: usize, lane: usize) -> i32 {
     (packet << LANE_BITS | lane) as i32
 }
 
-/// Triangles arrive nearest cluster first, so at equal depth the scene's own order has to decide.
-/// A tie with no triangle is one with the far plane or the solid layer, and those win.
-#[inline(always)]
-pub fn wins_tie(packets: &[DrawnPacket], id: i32, other: i32) -> bool {
-    std::hint::cold_path();
-    let rank = |id: i32| {
-        let packet = &packets[(id >> LANE_BITS) as usize];
-        (packet.instance, packet.triangles[id as usize % LANES])
-    };
-    other != NOTHING && rank(id) < rank(other)
+pub(super) fn contender(packets: &[DrawnPacket], id: i32) -> Contender {
+    let (DrawnPacket { instance, packet, triangles, .. }, lane) =
+        (&packets[(id >> LANE_BITS) as usize], id as usize % LANES);
+    Contender { instance: *instance, triangle: triangles[lane], packet: *packet, lane }
 }
 
-/// A block in which a triangle with holes may win a sample.
-#[derive(Clone, Copy)]
-pub struct Candidate {
-    pub block: u8,
-    /// A bit for each pixel where the triangle is there.
-    pub pixels: u16,
-}
-
-/// Fills in the candidates' pixels, given a packet and a lane.
-pub type AlphaTest<'a> = dyn FnMut((&DrawnPacket, usize), &mut [Candidate]) + 'a;
+/// Clears the candidates' bits where a triangle, given by its packet and lane, has holes.
+pub type AlphaTest<'a> = dyn FnMut(&Job, (&DrawnPacket, usize), &mut [Candidate]) + 'a;
 
 /// What is to be drawn, and where.
 #[derive(Clone, Copy)]
@@ -80,6 +72,9 @@ pub struct Visibility<S: Simd16> {
     /// No sample is farther than this. Triangles that cover the whole tile raise it.
     pub(super) farthest: f32,
     pub(super) candidates: Vec<Candidate>,
+    /// The entries, each with its lanes, in which the triangle that is being filled ties.
+    pub(super) ties: Box<[(u16, u16); MAX_ENTRIES]>,
+    pub(super) referee: Referee,
     /// What the buffers stand for, if they have not been written yet. Where one triangle fills a
     /// tile, they never are.
     pub(super) unwritten: Option<Backdrop>,
@@ -95,14 +90,16 @@ pub struct Backdrop {
     pub nearness: [f32; 8],
 }
 
-/// A further test that a triangle's samples have to pass.
-pub enum Sieve<'a, 'b, S: Simd16> {
+/// What becomes of a triangle's samples.
+pub enum Sieve<'a, 'b> {
+    /// They take the depth test.
     None,
-    /// None either, and only the nearness is wanted: the ids may be left as they are.
+    /// The same, and only the nearness is wanted: the ids may be left as they are.
     DepthOnly,
+    /// They take the alpha test too.
     Alpha(&'a mut AlphaTest<'b>),
-    /// Only what is farther than this, which is laid out like [`Visibility::nearness`].
-    Behind(&'a [F32<S>]),
+    /// Those in front of the buffer, which stays as it is, are gathered.
+    Gather(&'a mut Patches, Option<&'a mut AlphaTest<'b>>),
 }
 
 impl<S: Simd16> Visibility<S> {
@@ -115,6 +112,8 @@ impl<S: Simd16> Visibility<S> {
             sole_id: None,
             farthest: f32::NEG_INFINITY,
             candidates: Vec::new(),
+            ties: Box::new([(0, 0); MAX_ENTRIES]),
+            referee: Referee::default(),
             unwritten: None,
         }
     }
@@ -122,7 +121,7 @@ impl<S: Simd16> Visibility<S> {
     pub(super) fn clear(&mut self, samples: usize, nearness: f32) {
         (self.samples, self.farthest) = (samples, f32::NEG_INFINITY);
         self.packets.clear();
-        self.sole_id = None;
+        (self.sole_id, self.referee) = Default::default();
         self.nearness.resize(BLOCKS_IN_TILE * samples, F32::zeroed());
         self.ids.resize(BLOCKS_IN_TILE * samples, I32::zeroed());
         self.unwritten = Some(Backdrop { id: NOTHING, slope: Vec2::ZERO, nearness: [nearness; 8] });
@@ -135,6 +134,24 @@ impl<S: Simd16> Visibility<S> {
         if let Some(backdrop) = self.unwritten.take() {
             self.flood(backdrop);
         }
+    }
+
+    /// The depth test at one sample, for a triangle that is about as near as the one there.
+    /// Triangles arrive nearest cluster first, so the order of their arrival must not decide.
+    #[cold]
+    pub(super) fn break_tie(&mut self, job: &Job, at: usize, id: i32, nearness: f32) -> bool {
+        let stored = &mut bytemuck::cast_slice_mut::<_, f32>(&mut self.nearness)[at];
+        let other = &mut bytemuck::cast_slice_mut::<_, i32>(&mut self.ids)[at];
+        let mut wins = nearness > *stored;
+        if *other != NOTHING {
+            let pair = [id, *other].map(|id| contender(&self.packets, id));
+            let verdict = self.referee.judge(job.instances, pair);
+            if verdict.is_coincident || nearness == *stored {
+                wins = verdict.prevails;
+            }
+        }
+        (*stored, *other) = (nearness.max(*stored), if wins { id } else { *other });
+        wins
     }
 
     fn flood(&mut self, Backdrop { id, slope, nearness }: Backdrop) {
@@ -160,7 +177,7 @@ impl<S: Simd16> Visibility<S> {
     }
 }
 
-impl<S: Simd16> Sieve<'_, '_, S> {
+impl Sieve<'_, '_> {
     /// Whether a triangle hides all that is behind it.
     #[inline(always)]
     pub fn passes_all(&self) -> bool {

@@ -105,8 +105,8 @@ pub enum Layer<'a, S: Simd16> {
     Alone,
     /// It is seen through them.
     Behind(&'a Transmittance<S>),
-    /// It is seen through them, and becomes one of them.
-    Joining(&'a mut Transmittance<S>),
+    /// It is seen through them, and becomes one of them: the first, or a later one of the same triangles.
+    Joining { layers: &'a mut Transmittance<S>, is_first: bool },
 }
 
 /// One thread's memory for shading.
@@ -142,16 +142,17 @@ impl<S: Simd16> Shader<S> {
         let transmittance = match &layer {
             Layer::Alone => None,
             Layer::Behind(layers) => Some(layers.by_sample()),
-            Layer::Joining(layers) => Some(layers.by_sample()),
+            Layer::Joining { layers, .. } => Some(layers.by_sample()),
         };
-        let count = fragments.collect(tile, visibility, transmittance, uniforms);
+        let is_later = matches!(layer, Layer::Joining { is_first: false, .. });
+        let count = fragments.collect(tile, visibility, transmittance, is_later, uniforms);
         let rays = &Rays::new(&uniforms.instances.lens, tile);
         fragments.for_each_batch(uniforms, |material, spans| {
             target.prefetch(spans);
             let varyings = pixels.load(spans, fragments.planes(), material.plane_count, rays);
             batch.shade(&varyings, material, &uniforms.lightings[material.lighting]);
             batch.output(spans, &varyings, material, target);
-            if let (Layer::Joining(layers), Spans::Partial(spans)) = (&mut layer, spans) {
+            if let (Layer::Joining { layers, .. }, Spans::Partial(spans)) = (&mut layer, spans) {
                 layers.dim(spans, &batch.sample.alpha);
             }
         });
@@ -178,7 +179,7 @@ impl<S: Simd16> Shader<S> {
         window: &mut Window,
     ) {
         let Self { fragments, pixels, batch: Batch { surface, lookups, sample, .. } } = self;
-        fragments.collect(tile, visibility, None, uniforms);
+        fragments.collect(tile, visibility, None, false, uniforms);
         let rays = &Rays::new(&uniforms.instances.lens, tile);
         window.fill([0; 4]);
         fragments.for_each_batch(uniforms, |material, spans| {

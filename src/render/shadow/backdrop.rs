@@ -29,7 +29,8 @@ impl Backdrop {
                 let (corners, to_view) = (it.corners(), it.to_view);
                 let limit =
                     side.dot(point - to_view.translation) + 1e-6 * corners[0].distance(corners[7]);
-                it.mesh.clusters().reach(to_view.matrix3.transpose() * side, limit) > limit
+                it.mesh.clusters().reach(to_view.matrix3.transpose() * side, limit, |_| true)
+                    > limit
             })
         });
         Some(Self { id: (floor.object?, floor.part), point, normal, is_occupied })

@@ -255,6 +255,7 @@ impl Face {
         };
         let zoom = f64::from(SUBPIXELS) / texel;
         Lens {
+            supersample: 1.0,
             size,
             is_perspective: self.is_perspective,
             world_to_view: centring * self.from_camera * camera.world_to_view,

@@ -72,6 +72,7 @@ impl SkyMap {
             (max - min).truncate().max_element().max((max.z - min.z) / 2.0) / (SIDE - 4) as f64;
         let centring = DAffine3::from_mat3_translation(turn, -min.midpoint(max));
         Lens {
+            supersample: 1.0,
             size: IVec2::splat(SIDE as i32),
             is_perspective: false,
             world_to_view: DAffine3::from_scale(DVec3::splat(1.0 / texel)) * centring,

@@ -72,24 +72,35 @@ impl<S: Simd16> Fragments<S> {
     }
 
     /// Replaces the fragments by those of this tile, and counts them. `transmittance` is how much
-    /// of each sample the translucent layers in front let through.
+    /// of each sample the translucent layers in front let through. What was set up for the last
+    /// buffer is kept if this one has the same packets.
     pub fn collect(
         &mut self,
         tile: Tile,
         visibility: &Visibility<S>,
         transmittance: Option<&[F32<S>]>,
+        has_same_packets: bool,
         uniforms: &Uniforms,
     ) -> u64 {
-        for queue in &self.queues[..std::mem::take(&mut self.queues_in_use)] {
-            self.queue_of_material[queue.material] = None;
+        if has_same_packets {
+            self.queues[..self.queues_in_use]
+                .iter_mut()
+                .for_each(|queue| queue.open(queue.material));
+        } else {
+            for queue in &self.queues[..std::mem::take(&mut self.queues_in_use)] {
+                self.queue_of_material[queue.material] = None;
+            }
+            self.queue_of_material.resize(uniforms.table.materials.len(), None);
+            self.records.clear();
+            self.records.resize(visibility.packets.len(), None);
+            self.planes_in_use = 0;
+            for packet in visibility.packets.iter().filter(|_| visibility.sole_id.is_none()) {
+                prefetch_vertices(packet, uniforms);
+            }
         }
         if visibility.packets.is_empty() {
             return 0;
         }
-        self.queue_of_material.resize(uniforms.table.materials.len(), None);
-        self.records.clear();
-        self.records.resize(visibility.packets.len(), None);
-        self.planes_in_use = 0;
 
         let source = &Source { tile, packets: &visibility.packets, uniforms };
         if let Some(id) = visibility.sole_id.filter(|_| transmittance.is_none()) {
@@ -97,9 +108,6 @@ impl<S: Simd16> Fragments<S> {
             let blocks = (0..=u8::MAX).map(|block| WholeBlock { block, planes });
             self.queues[queue].whole.extend(blocks);
             return tile.size.element_product() as u64;
-        }
-        for packet in &visibility.packets {
-            prefetch_vertices(packet, uniforms);
         }
         let ids = &visibility.ids;
         let count = with_samples!(visibility.samples, SAMPLES => vectorized!(S, self.scan::<SAMPLES>(ids, transmittance, source)));

@@ -56,8 +56,9 @@ pub struct BoundMaterial<'a> {
     pub receives_shadows: bool,
     /// `None` if alpha is of no concern.
     pub opacity: Option<f32>,
-    /// For glass with holes, which has to be blended all the same.
-    pub cutoff: Option<f32>,
+    /// For glass with holes, which has to be blended all the same: the least alpha that is there, and
+    /// the alpha that it then has.
+    pub cutoff: Option<(f32, f32)>,
     /// Red, green and blue.
     pub color_planes: Option<PlaneIndex>,
     pub alpha_plane: Option<PlaneIndex>,
@@ -87,7 +88,9 @@ impl<'a> BoundMaterial<'a> {
             (!instance.mesh.data().colors.is_empty()).then(|| bound.take_planes(3));
         bound.diffuse_map = bound.sampler(base_map, colors);
         bound.diffuse = base * look.weight_of(Term::Diffuse);
-        if (lights.has_shadows || lights.has_occlusion) && instance.has_shadows {
+        // Sprites turn to face each light, and so would shadow themselves.
+        let is_surface = !instance.mesh.has_sprites();
+        if (lights.has_shadows || lights.has_occlusion) && instance.has_shadows && is_surface {
             bound.add_shadows();
         }
 
@@ -108,10 +111,11 @@ impl<'a> BoundMaterial<'a> {
             bound.add_program(scene.formula(shading), material, look);
         }
         bound.add_normal_map(instance);
-        if instance.solidity == Solidity::Translucent {
-            bound.add_alpha(instance);
+        if matches!(instance.solidity, Solidity::Translucent | Solidity::Mixed) {
+            bound.add_alpha(instance, true);
         }
-        bound.wireframe = scene.wireframe.map(|wireframe| (wireframe, bound.take_planes(3)));
+        let wireframe = scene.wireframe.filter(|_| is_surface);
+        bound.wireframe = wireframe.map(|wireframe| (wireframe, bound.take_planes(3)));
         bound
     }
 
@@ -223,7 +227,7 @@ impl<'a> BoundMaterial<'a> {
     pub fn for_alpha_test(instance: &Instance<'a>, is_tested: bool) -> Self {
         let mut bound = Self::black(Frequency::Never);
         if is_tested {
-            bound.add_alpha(instance);
+            bound.add_alpha(instance, false);
         }
         bound
     }
@@ -305,14 +309,16 @@ impl<'a> BoundMaterial<'a> {
         self.receiver_planes = self.has_surface().then(|| self.take_planes(4));
     }
 
-    fn add_alpha(&mut self, instance: &Instance<'a>) {
-        let Alpha { mode, opacity, maps, .. } = instance.alpha();
-        self.opacity = Some(if mode == AlphaMode::Opaque { 1.0 } else { opacity });
+    fn add_alpha(&mut self, instance: &Instance<'a>, is_blended: bool) {
+        let Alpha { mode, opacity, maps, veil, .. } = instance.alpha();
+        // The alpha test applies the veil itself.
+        let veil = if is_blended { veil } else { 1.0 };
+        self.opacity = Some(veil * if mode == AlphaMode::Opaque { 1.0 } else { opacity });
         if mode == AlphaMode::Opaque {
             return;
         }
-        if let (AlphaMode::Cutout { cutoff }, Some(_)) = (mode, &self.pbr) {
-            self.cutoff = Some(cutoff);
+        if let (AlphaMode::Cutout { cutoff }, true) = (mode, is_blended) {
+            self.cutoff = Some((cutoff * veil, veil));
         }
         self.alpha_plane = instance.mesh.has_alpha().then(|| self.take_planes(1));
         self.alpha_maps = maps.map(|map| self.sampler(map, Content::Alpha));

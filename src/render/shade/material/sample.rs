@@ -73,9 +73,9 @@ impl MaterialSample {
                 alpha[slot] = alpha[slot] * texels[slot].saturate();
             });
         }
-        if let Some(cutoff) = material.cutoff {
+        if let Some((cutoff, kept)) = material.cutoff {
             vectorized!(S, |alpha| for slot in Slot::<S>::up_to(varyings.count) {
-                alpha[slot] = alpha[slot].ge(cutoff).keep(1.0);
+                alpha[slot] = alpha[slot].ge(cutoff).keep(kept);
             });
         }
     }

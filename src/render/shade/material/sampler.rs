@@ -77,7 +77,7 @@ impl<'a> Sampler<'a> {
         let levels = match layout.filter {
             _ if *placed == Some(*layout) => return,
             Filter::Nearest | Filter::Bilinear => layout.find_centres::<S>(varyings, footprints),
-            Filter::Trilinear => layout.find_squares::<S>(varyings, footprints),
+            Filter::Trilinear | Filter::Pixelated => layout.find_squares::<S>(varyings, footprints),
             Filter::Anisotropic => return,
         };
         taps.place(varyings.count, footprints, layout, &pyramid.texels, &pyramid.levels[levels]);

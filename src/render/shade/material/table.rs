@@ -30,6 +30,7 @@ impl<'a> MaterialTable<'a> {
                 has_shadows,
                 mesh.data().colors.is_empty(),
                 mesh.has_alpha(),
+                mesh.has_sprites(),
             );
             // Neighbours mostly share their material, and comparing is quicker than hashing.
             *index = match previous {

@@ -79,8 +79,16 @@ impl<S: Simd16> Taps<S> {
                 if !weight.gt(0.0).any() {
                     continue;
                 }
-                let x = to_texels(footprints.point[0][slot], level.size[0], filter, wrap[0]);
-                let y = to_texels(footprints.point[1][slot], level.size[1], filter, wrap[1]);
+                let (u, v) = (footprints.point[0][slot], footprints.point[1][slot]);
+                let mut x = to_texels(u, level.size[0], filter, wrap[0]);
+                let mut y = to_texels(v, level.size[1], filter, wrap[1]);
+                if filter == Filter::Pixelated {
+                    let is_minified = footprints.level[slot].gt(0.0);
+                    x = is_minified
+                        .select(x, to_texels(u, level.size[0], Filter::Nearest, wrap[0]));
+                    y = is_minified
+                        .select(y, to_texels(v, level.size[1], Filter::Nearest, wrap[1]));
+                }
                 let (column, row) = (x.floor(), y.floor());
                 let at = [column.round_to_int(), row.round_to_int()];
                 let tap = &mut taps[index * room + usize::from(*count)];

@@ -4,7 +4,7 @@
 //! in front let through at its samples. So all that blending has to keep per sample is one number.
 
 use crate::render::shade::span::Span;
-use crate::render::tile::BLOCKS_IN_TILE;
+use crate::render::tile::{BLOCKS_IN_TILE, Rect};
 use crate::simd::{Column, F32, Simd16, Slot, set_bits, vectorized};
 
 /// What the translucent layers so far let through, laid out like a visibility buffer.
@@ -18,10 +18,14 @@ impl<S: Simd16> Transmittance<S> {
         Self { by_sample: Vec::new(), samples: 0 }
     }
 
-    pub fn reset(&mut self, samples: usize) {
+    /// Takes all layers off these blocks.
+    pub fn reset(&mut self, samples: usize, blocks: Rect) {
         self.samples = samples;
-        self.by_sample.clear();
         self.by_sample.resize(BLOCKS_IN_TILE * samples, F32::splat(1.0));
+        for row in blocks.rows() {
+            let (first, last) = blocks.blocks_in_row(row).into_inner();
+            self.by_sample[first * samples..(last + 1) * samples].fill(F32::splat(1.0));
+        }
     }
 
     pub fn by_sample(&self) -> &[F32<S>] {

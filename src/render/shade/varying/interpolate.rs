@@ -19,6 +19,8 @@ pub struct Rays {
     step: Vec2,
     pub is_perspective: bool,
     least_nearness: f32,
+    /// From the centres of whole blocks' pixels.
+    shift: Vec2,
 }
 
 impl Rays {
@@ -39,7 +41,12 @@ impl Rays {
             is_perspective: lens.is_perspective,
             // A pixel's centre may lie outside its triangle, even beyond the triangle's horizon.
             least_nearness: lens.nearness(2.0 * lens.far).max(1e-18),
+            shift: Vec2::ZERO,
         }
+    }
+
+    pub fn shifted(self, shift: Vec2) -> Self {
+        Self { shift, ..self }
     }
 }
 
@@ -113,9 +120,10 @@ impl Pixels {
         vectorized!(S, |pixels| match spans {
             Spans::Whole(blocks) => {
                 let (x, y) = pixels_of_block::<S>();
+                let (x, y) = (x.to_float() + rays.shift.x, y.to_float() + rays.shift.y);
                 for (span, whole) in (0..BATCH_SPANS).zip(blocks) {
                     let [left, top] = BLOCK_ORIGINS[usize::from(whole.block)];
-                    let place = [x.to_float() + left, y.to_float() + top];
+                    let place = [x + left, y + top];
                     pixels.place(span, place, &planes.of_one(whole.planes), rays);
                     pixels.planes_of_span[span] = whole.planes;
                 }

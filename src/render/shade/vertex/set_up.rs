@@ -11,6 +11,7 @@ use crate::render::shade::material::{BoundMaterial, Frequency, MaterialSample};
 use crate::render::shade::uniforms::Uniforms;
 use crate::render::shade::varying::{NEARNESS_PLANE, NORMAL_PLANES, PlaneIndex, PlaneSet, Surface};
 use crate::render::tile::Tile;
+use crate::scene::cluster::{CornerVectors, Packet};
 use crate::simd::{F32, LANES, Mask, Simd, Simd16, Slot, Vec3x, prefetch, set_bits, vectorized};
 
 /// One value for each corner of a triangle in each lane.
@@ -19,12 +20,8 @@ type Corners<S> = [Vec3x<S>; 3];
 /// A large mesh does not fit in the cache, and [`VertexShader::run`] would wait for each line in turn.
 pub fn prefetch_vertices(packet: &DrawnPacket, uniforms: &Uniforms) {
     let mesh = uniforms.instances.list[packet.instance as usize].mesh;
-    mesh.clusters()
-        .packet(packet.packet as usize)
-        .normals
-        .as_flattened()
-        .iter()
-        .for_each(|it| prefetch(it));
+    let Some(stored) = mesh.clusters().packet(packet.packet as usize) else { return };
+    stored.normals.as_flattened().iter().for_each(|it| prefetch(it));
     if !uniforms.table.of(packet.instance).uv_planes.is_empty() {
         let data = mesh.data();
         for lane in set_bits(packet.won) {
@@ -57,7 +54,9 @@ impl<S: Simd16> VertexShader<S> {
     ) {
         let instance = &uniforms.instances.list[packet.instance as usize];
         let (material, lens) = (uniforms.table.of(packet.instance), &uniforms.instances.lens);
-        let [a, b, c] = &instance.mesh.clusters().packet(packet.packet as usize).corners;
+        let mut spare = None;
+        let Packet { corners: [a, b, c], normals, .. } =
+            instance.packet(packet.packet as usize, true, &mut spare);
         for part in 0..LANES / S::Native::LANES {
             let first = part * S::Native::LANES;
             let lanes = lanes >> first & u16::MAX >> (LANES - S::Native::LANES);
@@ -77,6 +76,7 @@ impl<S: Simd16> VertexShader<S> {
                     material,
                     uniforms,
                     corners,
+                    normals,
                     weights,
                     planes,
                 };
@@ -97,6 +97,7 @@ struct SetUp<'a, S: Simd> {
     uniforms: &'a Uniforms<'a>,
     /// In the mesh's space.
     corners: Corners<S>,
+    normals: &'a CornerVectors,
     weights: Barycentrics<S>,
     planes: &'a mut [PlaneSet<S>],
 }
@@ -171,13 +172,13 @@ impl<S: Simd> SetUp<'_, S> {
         let (mut normals, mut sign) = ([Vec3x::splat(Vec3::ZERO); 3], F32::splat(1.0));
         let mut lengths = [F32::splat(0.0); 3];
         if material.frequency != Frequency::PerFace {
-            let [a, b, c] = &instance.mesh.clusters().packet(self.packet.packet as usize).normals;
+            let [a, b, c] = self.normals;
             normals = [
                 Vec3x::load(a, self.first),
                 Vec3x::load(b, self.first),
                 Vec3x::load(c, self.first),
             ];
-            if instance.material.double_sided {
+            if instance.material.double_sided || instance.mesh.has_sprites() {
                 let sum = normals[0] + normals[1] + normals[2];
                 sign = sum.dot(self.visible_side()).lt(0.0).select(-1.0, 1.0);
             }
@@ -303,7 +304,7 @@ impl<S: Simd> SetUp<'_, S> {
 
     #[inline(always)]
     fn vertices(&self, triangle: usize) -> [u32; 3] {
-        self.instance.mesh.data().triangles[triangle]
+        self.instance.mesh.vertices(triangle)
     }
 
     /// Four values at each corner, given those of one triangle of the mesh.
