@@ -35,6 +35,9 @@ pub struct SceneFlags {
     /// Coverage samples in a pixel: 1, 4 or 8
     #[arg(long, value_name = "N", value_parser = values::samples)]
     samples: Option<u32>,
+    /// Draw N times as wide and high and average, which also smooths highlights and shadows
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=16))]
+    supersample: Option<u32>,
     /// blinn-phong, phong, gouraud, flat, lambert, unlit, pbr, one of `halfway shader`, or the scene's own formula; phong:8 also sets every shininess
     #[arg(long, value_name = "MODEL[:SHININESS]", value_parser = LookParser, hide_possible_values = true)]
     shading: Option<Look>,
@@ -182,6 +185,7 @@ impl SceneFlags {
         *ground |= self.ground;
         *wireframe = wireframe.or(self.wireframe.then(Wireframe::default));
         (image.width, image.height) = self.size.unwrap_or((image.width, image.height));
+        image.supersample = self.supersample.unwrap_or(image.supersample);
         image.samples = self.samples.unwrap_or(image.samples);
         let background = self.background.as_ref().and_then(|text| text.decode(image.gamma));
         image.background = background.unwrap_or(image.background);

@@ -45,7 +45,7 @@ pub struct Window<'a> {
 }
 
 impl<'a> Window<'a> {
-    fn new(Picture { words, words_per_pixel }: Picture<'a>, width: usize) -> Self {
+    pub fn new(Picture { words, words_per_pixel }: Picture<'a>, width: usize) -> Self {
         let mut rows = words.chunks_mut(width * words_per_pixel);
         Self { rows: std::array::from_fn(|_| rows.next().unwrap_or_default()), words_per_pixel }
     }

@@ -16,6 +16,7 @@ mod renderer;
 mod shade;
 mod shadow;
 mod stats;
+mod supersample;
 mod tile;
 mod tiles;
 mod worker;

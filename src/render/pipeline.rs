@@ -52,7 +52,18 @@ impl<S: Simd16> AnyPipeline for Pipeline<S> {
         // Entering the pool once spares each stage the hand-over from a thread outside it.
         rayon::scope(|_| {
             self.tiles.workers.match_pool();
-            let outcome = self.frame(scene, request);
+            self.tiles.gamma = scene.image.gamma;
+            let has_numbers =
+                request.depth.is_some() || request.normals.is_some() || request.ids.is_some();
+            let outcome =
+                if scene.image.supersample > 1 && has_numbers && !request.frames.is_empty() {
+                    // Numbers are never averaged, and so are drawn at the picture's own size.
+                    let (looks, frames) = (request.looks, request.frames);
+                    let colors = self.frame(scene, Request { looks, frames, ..Request::default() });
+                    colors.and_then(|()| self.frame(scene, Request { frames: &mut [], ..request }))
+                } else {
+                    self.frame(scene, request)
+                };
             let mut stats = std::mem::take(&mut self.tiles.stats);
             stats.add_work(&self.tiles.workers.take_stats());
             stats.triangles = scene.triangle_count();
@@ -67,7 +78,11 @@ impl<S: Simd16> Pipeline<S> {
         let mut clock = Stopwatch::start();
         looks.iter().try_for_each(|look| look.validate(scene))?;
         let view = scene.view()?;
-        let lens = Lens::new(&view, &scene.image);
+        let lens = Lens::new(
+            &view,
+            &scene.image,
+            if frames.is_empty() { 1 } else { scene.image.supersample },
+        );
         let ground = scene.ground_object();
         let look = &looks.first().copied().unwrap_or_default();
         let instances = &Instances::seen(scene, look, ground.as_ref(), &lens);

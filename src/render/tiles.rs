@@ -5,13 +5,17 @@ use super::geometry::{Bins, Instances, Purpose};
 use super::raster::Job;
 use super::shade::Uniforms;
 use super::stats::Stats;
+use super::supersample;
 use super::worker::{Worker, Workers};
+use crate::scene::Gamma;
 use crate::simd::Simd16;
 
 pub struct Tiles<S: Simd16> {
     bins: Bins,
     pub workers: Workers<S>,
     pub stats: Stats,
+    /// That of the pictures, which supersampling has to undo.
+    pub gamma: Gamma,
 }
 
 /// It is given a tile's job with one sample, the uniforms of the alpha test, and the tile's windows.
@@ -19,7 +23,12 @@ type TileWork<'a, S> = dyn Fn(&mut Worker<S>, Job, Option<&Uniforms>, &mut [Wind
 
 impl<S: Simd16> Tiles<S> {
     pub fn new() -> Self {
-        Self { bins: Bins::default(), workers: Workers::new(), stats: Stats::default() }
+        Self {
+            bins: Bins::default(),
+            workers: Workers::new(),
+            stats: Stats::default(),
+            gamma: Gamma::default(),
+        }
     }
 
     pub fn run(
@@ -31,9 +40,15 @@ impl<S: Simd16> Tiles<S> {
     ) {
         let holes = Uniforms::for_alpha_test(instances, purpose);
         self.stats.bin += self.bins.fill(instances);
-        for_each_tile(instances.lens.size, pictures, &|tile, windows| {
+        let draw = |tile, windows: &mut [Window]| {
             let job = Job { tile, bins: &self.bins, instances, purpose, samples: 1 };
             work(&mut self.workers.current(), job, holes.as_ref(), windows);
-        });
+        };
+        match instances.lens.supersample as i32 {
+            1 => for_each_tile(instances.lens.size, pictures, &draw),
+            factor => for_each_tile(instances.lens.size / factor, pictures, &|tile, windows| {
+                supersample::average(tile, factor, self.gamma, windows, draw);
+            }),
+        }
     }
 }

@@ -268,6 +268,8 @@ pub struct ImageSettings {
     pub height: u32,
     /// Coverage samples in a pixel: 1, 4 or 8. Shading runs once per pixel and triangle.
     pub samples: u32,
+    /// The picture is drawn this many times as wide and high, and averaged in linear light: 1 to 16.
+    pub supersample: u32,
     /// What shows where no triangle does.
     pub background: Background,
     /// How colour maps are decoded and the picture is encoded.
@@ -285,6 +287,7 @@ impl Default for ImageSettings {
             width: 1280,
             height: 720,
             samples: 4,
+            supersample: 1,
             background: Background::Color(Color::splat(0.02)),
             gamma: Gamma::Srgb,
             exposure: 1.0,
@@ -309,6 +312,12 @@ impl ImageSettings {
             require!((1..=limit).contains(&side), key, "must be from 1 to {limit} pixels");
         }
         require!(matches!(self.samples, 1 | 4 | 8), "samples", "must be 1, 4 or 8");
+        let most = (limit / self.width.max(self.height)).min(16);
+        require!(
+            (1..=most).contains(&self.supersample),
+            "supersample",
+            "must be from 1 to {most} at this size"
+        );
         require_amount(self.exposure, "exposure")?;
         match self.background {
             Background::Color(color) => require_color(color, "background"),

@@ -79,3 +79,45 @@ fn a_black_or_invisible_object_is_told() {
     assert!(said.contains("colour of the background"), "{said}");
     assert_eq!(folder.stderr("render square.toml --shading unlit --background 1,0,0", 0), "");
 }
+
+#[test]
+fn each_of_the_six_axes_can_be_up() {
+    let folder = Folder::new();
+    for (axis, up) in [
+        ("x", [1, 0, 0]),
+        ("-x", [-1, 0, 0]),
+        ("-y", [0, -1, 0]),
+        ("Z", [0, 0, 1]),
+        ("-z", [0, 0, -1]),
+    ] {
+        let json = folder.stdout(&format!("info tile.obj --json --up {axis}"));
+        let report: serde_json::Value = serde_json::from_slice(&json).unwrap();
+        assert_eq!(report["camera"]["up"], serde_json::json!(up.map(f64::from)));
+    }
+}
+
+#[test]
+fn a_dark_model_gets_a_hint_only_on_the_default_background() {
+    let folder = Folder::new();
+    folder.write("tile.mtl", "newmtl glaze\nKd 0.03 0.03 0.03\n");
+    assert!(folder.stderr("render tile.obj --size 64", 0).contains("--background"));
+    assert_eq!(folder.stderr("render tile.obj --size 64 --background 1", 0), "");
+}
+
+#[test]
+fn the_filter_flag_keeps_texels_whole() {
+    let folder = Folder::new();
+    folder.write(
+        "art.obj",
+        "mtllib tile.mtl\nusemtl glaze\nv 0 0 0\nv 1 0 0\nv 0 1 0\nvt 0 0\nvt 1 0\nf 1/1 2/2 3/1\n",
+    );
+    image::RgbImage::from_fn(2, 1, |x, _| [255 * x as u8, 0, 255].into())
+        .save(folder.path("tile.png"))
+        .unwrap();
+    for (filter, is_whole) in [("nearest", true), ("pixelated", true), ("trilinear", false)] {
+        let picture = folder.render(&format!(
+            "art.obj --size 32 --samples 1 --shading unlit --background 0 --filter {filter}"
+        ));
+        assert_eq!(picture.pixels().all(|pixel| matches!(pixel[0], 0 | 255)), is_whole, "{filter}");
+    }
+}

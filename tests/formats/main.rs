@@ -1,5 +1,7 @@
 //! Model files, as exporters and editors write them.
 
+#[cfg(all(feature = "draco", feature = "meshopt"))]
+mod compressed;
 mod environment;
 mod folder;
 mod gltf;
@@ -8,11 +10,14 @@ mod gltf_lights;
 mod gltf_materials;
 mod gltf_pbr;
 mod gltf_safety;
+mod images;
+mod meanings;
 mod mtl;
 mod mutation;
 mod normals;
 mod obj;
 mod ply;
+mod points;
 mod polygons;
 mod recognition;
 mod references;

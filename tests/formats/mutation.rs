@@ -55,13 +55,12 @@ pub fn mutated(original: &[u8], edits: Vec<Edit>) -> Vec<u8> {
     bytes
 }
 
+pub fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}
+
 proptest! {
-    #![proptest_config(Config {
-        cases: 2000,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..Config::default()
-    })]
+    #![proptest_config(seeded(2000))]
 
     #[test]
     fn a_damaged_stl_or_ply_is_an_error_or_valid(damage in edits(), cut in any::<Option<Index>>()) {

@@ -3,6 +3,7 @@
 
 mod agreement;
 mod classics;
+mod coincident;
 mod coverage;
 mod depth;
 mod determinism;
@@ -19,7 +20,9 @@ mod random;
 mod reference;
 mod senseless;
 mod shadows;
+mod sprites;
 mod stage;
+mod supersampling;
 mod texturing;
 mod tone_mapping;
 mod translucency;

@@ -149,3 +149,59 @@ fn a_floor_hides_glass_in_its_own_plane_but_not_just_above_it() {
         assert!(low > 3000 && low.abs_diff(high) < 100, "{size}: {low} and {high}");
     }
 }
+
+#[test]
+fn more_layers_than_a_thread_holds_at_once_are_still_ordered_at_every_pixel() {
+    let color =
+        |layer: u32| Color::new((layer % 2) as f32, (layer % 3) as f32 / 2.0, layer as f32 / 300.0);
+    let slope = |layer: u32| (layer % 7) as f32 * 0.001_37;
+    let depth = |layer: u32, x: f32| layer as f32 / 100.0 + slope(layer) * x;
+    let mut scene = canvas(70, 64, 1);
+    scene.image.background = Background::Color(Color::ZERO);
+    for layer in (0..300).map(|i| i * 37 % 300) {
+        let mut data = backdrop(70.0, 64.0, 0.0);
+        data.positions.iter_mut().for_each(|p| p.z = depth(layer, p.x));
+        scene.objects.push(glass(data, color(layer), 0.1));
+    }
+    for ((x, _), pixel) in pixels_at_each_level(&scene) {
+        let mut layers: Vec<u32> = (0..300).collect();
+        layers.sort_by(|&a, &b| depth(a, x as f32 + 0.5).total_cmp(&depth(b, x as f32 + 0.5)));
+        let over =
+            layers.into_iter().fold(Color::ZERO, |behind, layer| behind.lerp(color(layer), 0.1));
+        assert_color(color_of(pixel), over, 0.012, &format!("column {x}"));
+    }
+}
+
+#[test]
+fn opaque_texels_hide_what_is_behind_them_from_the_shader() {
+    let leaf = material(|m| m.diffuse_map = Some(texels(4, &[[255; 4], [255; 4], [0; 4], [0; 4]])));
+    let mut scene = canvas(64, 64, 4);
+    scene.objects = (0..50)
+        .map(|i| {
+            object(rectangle(vec3(0.0, 0.0, i as f32 / 50.0), Vec2::splat(64.0)), leaf.clone())
+        })
+        .collect();
+    scene.set_filter(halfway::scene::Filter::Nearest);
+    let mut renderer = Renderer::new();
+    let frame = renderer.render(&scene).unwrap();
+    assert_eq!((frame.pixel(5, 9), frame.pixel(60, 9)), (Some([255; 4]), Some([0; 4])));
+    assert!(renderer.stats().fragments_shaded < 33 * 64 + 64);
+}
+
+#[test]
+fn the_edge_of_a_cut_out_covers_the_samples_that_a_triangle_would() {
+    for samples in SAMPLE_COUNTS {
+        let (mut cut, mut whole) = (canvas(40, 40, samples), canvas(40, 40, samples));
+        let mut data = rectangle(vec3(0.0, 0.0, 0.0), Vec2::splat(40.0));
+        data.colors = data
+            .positions
+            .iter()
+            .map(|p| Vec4::ONE.with_w(0.5 + (p.y - 0.375 * p.x - 10.01) / 100.0))
+            .collect();
+        cut.objects =
+            vec![object(data, material(|m| m.alpha_mode = AlphaMode::Cutout { cutoff: 0.5 }))];
+        let above = [vec3(-8.0, 7.01, 0.0), vec3(48.0, 28.01, 0.0), vec3(-8.0, 400.0, 0.0)];
+        whole.objects = vec![painted(soup(&[above]), Color::ONE)];
+        assert!(covered_samples(&cut) == covered_samples(&whole), "{samples}");
+    }
+}

@@ -118,3 +118,16 @@ fn an_edit_during_the_load_is_not_lost() {
     assert!(watch.load().is_ok());
     assert_eq!(news(&mut watch), [Some(2)]);
 }
+
+#[test]
+fn a_texture_that_appears_wherever_it_is_searched_for_is_a_change() {
+    let (folder, mut watch) = watched();
+    fs::write(folder.path().join("a.mtl"), "newmtl m\nmap_Kd wood.png\n").unwrap();
+    fs::write(folder.path().join("a.obj"), format!("mtllib a.mtl\nusemtl m\n{}", model(1)))
+        .unwrap();
+    assert_eq!(news(&mut watch), [Some(1)]);
+    fs::create_dir(folder.path().join("Textures")).unwrap();
+    assert_eq!(news(&mut watch), []);
+    fs::write(folder.path().join("Textures/Wood.PNG"), "").unwrap();
+    assert_eq!(news(&mut watch), [Some(1)]);
+}

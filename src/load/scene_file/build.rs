@@ -90,6 +90,7 @@ fn image(table: &ImageTable) -> ImageSettings {
         width: table.width.map_or(default.width, |count| count.0),
         height: table.height.map_or(default.height, |count| count.0),
         samples: table.samples.map_or(default.samples, |count| count.0),
+        supersample: table.supersample.map_or(default.supersample, |count| count.0),
         background: table.background.map_or(default.background, |value| value.decode(gamma)),
         gamma,
         exposure: table.exposure.unwrap_or(default.exposure),

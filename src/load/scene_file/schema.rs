@@ -83,7 +83,7 @@ fn defaults() -> [(&'static str, Value); 8] {
     };
     let image = json!({
         "width": image.width, "height": image.height, "samples": image.samples,
-        "background": background, "gamma": image.gamma.name(), "exposure": image.exposure,
+        "background": background, "gamma": image.gamma.name(), "exposure": image.exposure, "supersample": image.supersample,
     });
     let render = json!({
         "shading": shading.name(), "ambient": grey(ambient), "shadows": shadows, "ground": ground,

@@ -49,6 +49,8 @@ pub(super) struct ImageTable {
     pub height: Option<Count>,
     /// Coverage samples in a pixel: 1, 4 or 8.
     pub samples: Option<Count>,
+    /// Draws the picture this many times as wide and high, and averages it: from 1 to 16.
+    pub supersample: Option<Count>,
     /// A colour, or "transparent".
     pub background: Option<BackgroundValue>,
     /// "srgb" decodes hex colours and colour maps, and encodes the picture. "none" does neither.

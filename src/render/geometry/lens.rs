@@ -42,8 +42,8 @@ pub struct Lens {
 }
 
 impl Lens {
-    pub fn new(view: &View, image: &ImageSettings) -> Self {
-        let size = IVec2::new(image.width as i32, image.height as i32);
+    pub fn new(view: &View, image: &ImageSettings, supersample: u32) -> Self {
+        let size = IVec2::new(image.width as i32, image.height as i32) * supersample as i32;
         let is_perspective = matches!(view.projection, Projection::Perspective { .. });
         // A power of two scales without rounding.
         let unit = view.position.distance(view.target).log2().round().exp2();
@@ -52,7 +52,7 @@ impl Lens {
         let least_near = if is_perspective { 1e-18 } else { f32::MIN };
         Self {
             size,
-            supersample: 1.0,
+            supersample: supersample as f32,
             is_perspective,
             world_to_view: DAffine3::from_scale(DVec3::splat(1.0 / unit)) * view.world_to_view(),
             unit,

@@ -115,7 +115,9 @@ impl<'a> BoundMaterial<'a> {
             bound.add_alpha(instance, true);
         }
         let wireframe = scene.wireframe.filter(|_| is_surface);
-        bound.wireframe = wireframe.map(|wireframe| (wireframe, bound.take_planes(3)));
+        let widened =
+            |it: Wireframe| Wireframe { width: it.width * scene.image.supersample as f32, ..it };
+        bound.wireframe = wireframe.map(|wireframe| (widened(wireframe), bound.take_planes(3)));
         bound
     }
 
