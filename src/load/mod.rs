@@ -1,8 +1,12 @@
-//! Files to scenes: [`open`] reads a scene file, or a model in OBJ, glTF, STL or PLY.
+//! Files to scenes: [`open`] reads a scene file, or a model in OBJ, glTF, STL, PLY, 3MF or FBX.
 
 mod allowance;
+#[cfg(any(feature = "3mf", feature = "fbx"))]
+mod assembly;
 mod environment_map;
 mod error;
+#[cfg(feature = "fbx")]
+mod fbx;
 mod files;
 mod gltf;
 mod guard;
@@ -27,6 +31,8 @@ mod stl;
 mod surface;
 mod text;
 mod textures;
+#[cfg(feature = "3mf")]
+mod three_mf;
 mod words;
 
 pub use error::{LoadError, LoadErrorKind, Warning};

@@ -42,16 +42,20 @@ pub struct ModelCamera {
 /// The formats of model files.
 #[derive(Clone, Copy)]
 pub(super) enum Format {
+    Fbx,
     Gltf,
     Obj,
     Ply,
     Stl,
+    ThreeMf,
 }
 
 impl Format {
     /// Goes by the extension, in any letter case.
     pub fn of(path: &Path) -> Option<Self> {
         match path.extension()?.to_ascii_lowercase().to_str()? {
+            "3mf" => Some(Self::ThreeMf),
+            "fbx" => Some(Self::Fbx),
             "gltf" | "glb" => Some(Self::Gltf),
             "obj" => Some(Self::Obj),
             "ply" => Some(Self::Ply),

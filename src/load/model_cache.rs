@@ -46,6 +46,14 @@ impl Loader {
             Format::Obj => obj::load(&mut own, path),
             Format::Ply => ply::load(&mut own, path),
             Format::Stl => stl::load(&mut own, path),
+            #[cfg(feature = "fbx")]
+            Format::Fbx => super::fbx::load(&mut own, path),
+            #[cfg(not(feature = "fbx"))]
+            Format::Fbx => Err(recognise::needs_feature(path, "an FBX file", "fbx")),
+            #[cfg(feature = "3mf")]
+            Format::ThreeMf => super::three_mf::load(&mut own, path),
+            #[cfg(not(feature = "3mf"))]
+            Format::ThreeMf => Err(recognise::needs_feature(path, "a 3MF file", "3mf")),
         });
         Outcome { model: model.map(Arc::new), warnings: own.warnings }
     }

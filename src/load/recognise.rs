@@ -6,6 +6,7 @@ use super::files::{Files, OpenFile};
 use super::model::Format;
 use super::{LoadError, LoadErrorKind, gltf, number, ply, stl, text};
 
+const ZIP: &[u8] = b"PK\x03\x04";
 const EXPORT: &str = "export it as glTF (.glb) or OBJ, for example with Blender";
 const TESSELLATE: &str = "export it as STL or glTF (.glb) from a CAD program, such as FreeCAD";
 
@@ -19,12 +20,10 @@ struct Foreign {
 
 #[rustfmt::skip]
 const FOREIGN: &[Foreign] = &[
-    Foreign { extensions: &["fbx"], signatures: &[b"Kaydara FBX", b"; FBX"],
-        what: "an FBX file", advice: EXPORT },
     Foreign { extensions: &["blend"], signatures: &[b"BLENDER"],
         what: "a Blender project", advice: "in Blender, choose File > Export > glTF 2.0" },
-    Foreign { extensions: &["3mf", "amf"], signatures: &[],
-        what: "a 3D-printing package", advice: "export it as STL from a slicer" },
+    Foreign { extensions: &["amf"], signatures: &[],
+        what: "a 3D-printing package", advice: "export it as 3MF or STL from a slicer" },
     Foreign { extensions: &["usd", "usda", "usdc", "usdz"], signatures: &[b"PXR-USDC", b"#usda"],
         what: "a USD file", advice: EXPORT },
     Foreign { extensions: &["dae", "3ds", "abc", "x3d", "wrl", "off", "lwo"], signatures: &[],
@@ -34,7 +33,7 @@ const FOREIGN: &[Foreign] = &[
     Foreign { extensions: &["step", "stp", "iges", "igs", "sldprt", "f3d", "fcstd", "dwg", "dxf"],
         signatures: &[b"ISO-10303"], what: "a CAD file", advice: TESSELLATE },
     Foreign { extensions: &["zip", "gz", "tgz", "tar", "7z", "rar", "xz", "zst"],
-        signatures: &[b"PK\x03\x04", b"\x1f\x8b", b"7z\xbc\xaf", b"Rar!\x1a", b"\xfd7zXZ"],
+        signatures: &[ZIP, b"\x1f\x8b", b"7z\xbc\xaf", b"Rar!\x1a", b"\xfd7zXZ"],
         what: "an archive", advice: "unpack it, and open the model inside" },
     Foreign { extensions: &["mtl"], signatures: &[],
         what: "a material library", advice: "open the .obj file that uses it" },
@@ -53,6 +52,9 @@ pub(super) fn format(files: &Files, path: &Path) -> Result<Format, LoadError> {
     if let Some(format) = by_content(&file) {
         return Ok(format);
     }
+    if file.start.starts_with(ZIP) && matches!(Format::of(path), Some(Format::ThreeMf)) {
+        return Ok(Format::ThreeMf);
+    }
     let extension = path.extension().unwrap_or_default();
     let is_named =
         |it: &&Foreign| it.extensions.iter().any(|it| extension.eq_ignore_ascii_case(it));
@@ -63,9 +65,18 @@ pub(super) fn format(files: &Files, path: &Path) -> Result<Format, LoadError> {
             format!("is {what}, which cannot be loaded; {advice}")
         }
         (None, Some(format)) => return Ok(format),
-        (None, None) => "is not in a model format that can be loaded: OBJ, glTF, STL or PLY".into(),
+        (None, None) => {
+            "is not in a model format that can be loaded: OBJ, glTF, FBX, 3MF, STL or PLY".into()
+        }
     };
     Err(LoadError::new(LoadErrorKind::Unsupported, path, cause))
+}
+
+/// What to say of a file whose format was left out of this build.
+#[cfg(not(all(feature = "3mf", feature = "fbx")))]
+pub(super) fn needs_feature(path: &Path, what: &str, feature: &str) -> LoadError {
+    let cause = format!("is {what}, which needs a build with the Cargo feature `{feature}`");
+    LoadError::new(LoadErrorKind::Unsupported, path, cause)
 }
 
 /// Whether the content alone shows that the file is a model, an archive or the like.
@@ -86,9 +97,26 @@ fn by_content(OpenFile { start, size, .. }: &OpenFile) -> Option<Format> {
         Some(Format::Stl)
     } else if ply::is_recognised(start) {
         Some(Format::Ply)
+    } else if is_fbx(start) {
+        Some(Format::Fbx)
+    } else if is_three_mf(start) {
+        Some(Format::ThreeMf)
     } else {
         text::decode(start).lines().any(is_obj_vertex).then_some(Format::Obj)
     }
+}
+
+fn is_fbx(start: &[u8]) -> bool {
+    let start = start.strip_prefix(text::BOM).unwrap_or(start).trim_ascii_start();
+    ["Kaydara FBX", "; FBX", "FBXHeaderExtension:"]
+        .iter()
+        .any(|it| start.starts_with(it.as_bytes()))
+}
+
+/// An archive's first entries are named within its first bytes.
+fn is_three_mf(start: &[u8]) -> bool {
+    const MODEL: &[u8] = b"3dmodel.model";
+    start.starts_with(ZIP) && start.windows(MODEL.len()).any(|it| it.eq_ignore_ascii_case(MODEL))
 }
 
 fn is_obj_vertex(line: &str) -> bool {

@@ -1,6 +1,10 @@
 //! Model files, as exporters and editors write them.
 
 mod environment;
+#[cfg(feature = "fbx")]
+mod fbx;
+#[cfg(feature = "fbx")]
+mod fbx_file;
 mod folder;
 mod gltf;
 mod gltf_file;
@@ -18,3 +22,5 @@ mod recognition;
 mod references;
 mod scene_keys;
 mod stl;
+#[cfg(feature = "3mf")]
+mod three_mf;
