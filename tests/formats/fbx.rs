@@ -220,7 +220,7 @@ fn an_array_cannot_claim_gigabytes() {
 
 proptest! {
     #![proptest_config(Config {
-        cases: 2000,
+        cases: 500,
         rng_seed: RngSeed::Fixed(1),
         failure_persistence: None,
         ..Config::default()

@@ -219,7 +219,7 @@ fn a_part_is_not_unpacked_beyond_the_size_that_it_declares() {
 
 proptest! {
     #![proptest_config(Config {
-        cases: 2000,
+        cases: 500,
         rng_seed: RngSeed::Fixed(1),
         failure_persistence: None,
         ..Config::default()

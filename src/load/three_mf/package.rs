@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::fmt::Display;
-use std::io::{self, Cursor, Read};
+use std::io::{Cursor, Read};
 use std::path::Path;
 
 use percent_encoding::percent_decode;
@@ -101,16 +101,16 @@ impl<'a> Package<'a> {
         read: impl FnOnce(&mut dyn Read) -> T,
     ) -> Result<T, LoadError> {
         let declared = self.archive.by_index_data(part).map(|entry| entry.size());
-        let left = declared.map_err(|error| self.zip_fault(part, &error))?;
-        self.unpacked = self.unpacked.saturating_add(left);
+        let size = declared.map_err(|error| self.zip_fault(part, &error))?;
+        self.unpacked = self.unpacked.saturating_add(size);
         if self.unpacked > self.max_unpacked {
             let limit = self.max_unpacked >> 20;
-            let cause = format!("unpacks to {left} bytes; this archive's limit is {limit} MiB");
+            let cause = format!("unpacks to {size} bytes; this archive's limit is {limit} MiB");
             return Err(self.fault(LoadErrorKind::TooLarge, part, cause));
         }
         // What is kept of a part is about as large as its text.
-        guard::afford(left, self.path)?;
-        let open = || self.archive.by_index(part).map(|entry| read(&mut Declared { entry, left }));
+        guard::afford(size, self.path)?;
+        let open = || self.archive.by_index(part).map(|mut entry| read(&mut entry));
         guard::unless_it_panics(open)
             .ok_or_else(|| self.fault(LoadErrorKind::Invalid, part, "it is damaged"))?
             .map_err(|error| self.zip_fault(part, &error))
@@ -124,21 +124,6 @@ impl<'a> Package<'a> {
             _ => LoadErrorKind::Invalid,
         };
         self.fault(kind, part, error)
-    }
-}
-
-/// Holds an entry to the size that it declares.
-struct Declared<R> {
-    entry: R,
-    left: u64,
-}
-
-impl<R: Read> Read for Declared<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.entry.read(buffer)?;
-        let excess = || xml::too_large("unpacks to more than it declares");
-        self.left = self.left.checked_sub(count as u64).ok_or_else(excess)?;
-        Ok(count)
     }
 }
 

@@ -22,15 +22,13 @@ pub struct Fault {
     pub cause: String,
 }
 
-/// An error that [`kind_of`] takes for the breach of a limit.
-pub fn too_large(cause: &str) -> io::Error {
-    io::Error::new(io::ErrorKind::FileTooLarge, cause)
-}
-
 pub fn kind_of(error: &io::Error) -> LoadErrorKind {
-    match error.kind() {
-        io::ErrorKind::FileTooLarge => LoadErrorKind::TooLarge,
-        _ => LoadErrorKind::Invalid,
+    // zip holds an entry to its declared size, but only its words tell that from other damage.
+    let is_overlong = error.to_string().contains("larger than its declared");
+    if is_overlong || error.kind() == io::ErrorKind::FileTooLarge {
+        LoadErrorKind::TooLarge
+    } else {
+        LoadErrorKind::Invalid
     }
 }
 
@@ -171,7 +169,8 @@ impl<'a> Utf8<'a> {
     fn refill(&mut self) -> io::Result<()> {
         if self.token_bytes > MAX_TOKEN_BYTES {
             let limit = MAX_TOKEN_BYTES >> 20;
-            return Err(too_large(&format!("a tag or text is longer than {limit} MiB")));
+            let cause = format!("a tag or text is longer than {limit} MiB");
+            return Err(io::Error::new(io::ErrorKind::FileTooLarge, cause));
         }
         (self.earlier_lines, self.consumed) = (self.line() - 1, 0);
         self.chunk.clear();
