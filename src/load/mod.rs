@@ -1,9 +1,13 @@
 //! Files to scenes: [`open`] reads a scene file, or a model in OBJ, glTF, STL, PLY, 3MF or FBX.
 
 mod allowance;
+#[cfg(any(feature = "3mf", feature = "fbx"))]
+mod assembly;
 mod bare;
 mod environment_map;
 mod error;
+#[cfg(feature = "fbx")]
+mod fbx;
 mod files;
 mod gltf;
 mod guard;
@@ -32,6 +36,8 @@ mod stl;
 mod surface;
 mod text;
 mod textures;
+#[cfg(feature = "3mf")]
+mod three_mf;
 mod words;
 
 pub use error::{LoadError, LoadErrorKind, Warning};

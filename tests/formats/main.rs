@@ -3,6 +3,10 @@
 #[cfg(all(feature = "draco", feature = "meshopt"))]
 mod compressed;
 mod environment;
+#[cfg(feature = "fbx")]
+mod fbx;
+#[cfg(feature = "fbx")]
+mod fbx_file;
 mod folder;
 mod gltf;
 mod gltf_file;
@@ -23,3 +27,5 @@ mod recognition;
 mod references;
 mod scene_keys;
 mod stl;
+#[cfg(feature = "3mf")]
+mod three_mf;
