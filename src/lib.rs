@@ -21,6 +21,7 @@
 //! | describe what to draw | [`scene`] |
 //! | read a scene file, a model or a texture | [`load`] |
 //! | draw colours, depth, normals or object ids | [`Renderer`] |
+//! | put shading models side by side | `compare`, with the feature of that name |
 //! | write PNG, OpenEXR or an animation | [`save`] |
 //!
 //! # Conventions
@@ -31,8 +32,11 @@
 //! - Loading, rendering and saving run in the caller's [rayon](https://docs.rs/rayon) pool, and
 //!   give the same bytes with any number of threads.
 //!
-//! The default features add only the `halfway` command: a library user can turn them off.
+//! Of the default features, `cli` and `window` are only for the `halfway` command. The others are
+//! `compare`, and the formats `3mf`, `draco`, `fbx`, `ktx2` and `meshopt`.
 
+#[cfg(feature = "compare")]
+pub mod compare;
 pub mod load;
 mod render;
 pub mod save;

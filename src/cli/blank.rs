@@ -6,8 +6,6 @@ use halfway::Stats;
 use halfway::glam::{BVec3, DVec3, DVec4};
 use halfway::scene::{Background, Bounds, Color, ImageSettings, Material, Scene, View};
 
-use crate::compare::materials;
-
 /// A warning with the likely cause, if the frame that `stats` describes is only background.
 pub fn warning(input: &Path, scene: &Scene, stats: &Stats) -> Option<String> {
     if stats.fragments_shaded > 0 {
@@ -113,7 +111,7 @@ fn is_lost_in_the_dark(scene: &Scene, pixels: impl Iterator<Item = [u8; 4]>) -> 
 fn is_all_clear(scene: &Scene) -> bool {
     let is_clear =
         |it: &Material| it.opacity == 0.0 && it.pbr.alpha.is_none_or(|(_, it)| it == 0.0);
-    materials(scene).all(is_clear)
+    scene.materials().all(is_clear)
 }
 
 fn why_black(scene: &Scene) -> &'static str {
@@ -122,7 +120,7 @@ fn why_black(scene: &Scene) -> &'static str {
     };
     match scene.lights.as_deref() {
         _ if scene.image.exposure == 0.0 => "the exposure is 0",
-        _ if materials(scene).all(is_black) => "so is the diffuse colour of every material",
+        _ if scene.materials().all(is_black) => "so is the diffuse colour of every material",
         None | Some([]) if scene.environment.is_some() => {
             "so are its colours, or the environment is too dark; raise its `intensity` or the exposure"
         }
@@ -167,7 +165,7 @@ fn out_of_view(bounds: &Bounds, view: &View) -> Option<String> {
 fn in_view_yet_unseen(scene: &Scene) -> &'static str {
     if is_all_clear(scene) {
         CLEAR
-    } else if materials(scene).any(|material| !material.double_sided) {
+    } else if scene.materials().any(|material| !material.double_sided) {
         "the faces in view may point away from the camera; try `double_sided = true`"
     } else {
         "the objects are seen edge-on, are smaller than a pixel, or lie around the view; \

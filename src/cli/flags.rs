@@ -11,8 +11,8 @@ use halfway::scene::{Filter, InvalidScene, Projection, Scene, Wireframe};
 
 use super::console::Failure;
 use super::lighting::LightFlags;
+use super::paint;
 use super::values::{self, BackgroundText, ColorText, LookParser};
-use super::{paint, viewpoint};
 
 #[derive(clap::Args)]
 pub struct PngFlags {
@@ -140,7 +140,7 @@ impl SceneFlags {
         // A target that was given is somebody's choice, and has to stay where it is.
         loaded.is_bare_model &= scene.camera.target.is_none();
         if loaded.is_bare_model {
-            viewpoint::improve(scene);
+            halfway::Renderer::new().choose_side(scene);
         }
         Ok(loaded)
     }

@@ -22,7 +22,6 @@ mod turntable;
 mod values;
 #[cfg(feature = "window")]
 mod view;
-mod viewpoint;
 mod watch;
 
 use std::process::ExitCode;

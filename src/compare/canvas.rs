@@ -2,10 +2,10 @@
 
 use std::collections::HashMap;
 
-use halfway::glam::{Vec2, vec2};
-use halfway::{Frame, RenderError};
+use crate::render::{Frame, RenderError};
+use glam::{Vec2, vec2};
 
-use crate::lettering;
+use super::lettering;
 
 pub type Rgb = [u8; 3];
 
@@ -13,7 +13,8 @@ pub const INK: Rgb = [0x1a, 0x1a, 0x1a];
 pub const PALE_INK: Rgb = [0x55, 0x55, 0x55];
 
 /// Pixels of the sheet, counted from its top left corner.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[expect(missing_docs)]
 pub struct Rect {
     pub x: i64,
     pub y: i64,

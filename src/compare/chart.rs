@@ -1,6 +1,6 @@
 //! The chart of each panel's brightness along one line of pixels. Lengths are in text sizes.
 
-use halfway::glam::{Vec2, vec2};
+use glam::{Vec2, vec2};
 
 use super::canvas::{Anchor, Canvas, INK, PALE_INK, Rect, Rgb, tick_step};
 use super::steady::Steady;

@@ -1,6 +1,6 @@
 //! The colours of a heat map, and the scale that explains them.
 
-use halfway::glam::vec2;
+use glam::vec2;
 
 use super::canvas::{Anchor, Canvas, INK, PALE_INK, Rect, Rgb, mix, tick_step};
 

@@ -1,13 +1,13 @@
 //! Where everything goes on a sheet. Lengths are in text sizes, which grow with the sheet.
 
-use halfway::glam::{Vec2, vec2};
-use halfway::scene::ImageSettings;
+use crate::scene::ImageSettings;
+use glam::{Vec2, vec2};
 
 use super::canvas::Rect;
+use super::lettering;
 use super::plan::{Caption, Plan};
 use super::steady::Steady;
 use super::{CompareError, Request, chart, heat, polar};
-use crate::lettering;
 
 pub const MAX_SIDE: i64 = ImageSettings::MAX_SIDE as i64;
 /// A gigabyte for the sheet, and at most as much again for its panels.

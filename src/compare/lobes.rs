@@ -4,11 +4,9 @@
 
 use std::f32::consts::{FRAC_PI_2, PI, TAU};
 
-use halfway::glam::{DVec2, Vec2, Vec3};
-use halfway::scene::{Material, Scene};
-use halfway::{Look, Reflected, RenderError, Renderer};
-
-use super::plan::materials;
+use crate::render::{Look, Reflected, RenderError, Renderer};
+use crate::scene::{Material, Scene};
+use glam::{DVec2, Vec2, Vec3};
 
 /// The light's angles from the normal, in degrees.
 pub const INCIDENCES: [f32; 4] = [0.0, 30.0, 60.0, 80.0];
@@ -20,7 +18,11 @@ const SPOKES: usize = 128;
 /// How far apart the BRDF's two ways may be, as a share of the greater.
 const RECIPROCITY_TOLERANCE: f32 = 0.01;
 
+/// How a model spreads the light that it reflects.
+///
 /// In each pair, x is the diffuse term and y the specular one, both of a white material.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Lobes {
     /// For each incidence, π times the BRDF towards angles from the normal, in radians. The light's is negative.
     pub curves: [Vec<(f32, Vec2)>; INCIDENCES.len()],
@@ -31,6 +33,7 @@ pub struct Lobes {
 }
 
 impl Lobes {
+    /// By the code that shades a picture, on the scene's glossiest material.
     pub fn measure(renderer: &Renderer, scene: &Scene, look: &Look) -> Result<Self, RenderError> {
         let plain = Material::default();
         let material = subject(scene).unwrap_or(&plain);
@@ -73,7 +76,10 @@ impl Lobes {
 
 /// The first material with a highlight, or else the first.
 fn subject(scene: &Scene) -> Option<&Material> {
-    materials(scene).find(|it| it.specular.max_element() > 0.0).or_else(|| materials(scene).next())
+    scene
+        .materials()
+        .find(|it| it.specular.max_element() > 0.0)
+        .or_else(|| scene.materials().next())
 }
 
 fn direction(from_normal: f32, around: f32) -> Vec3 {

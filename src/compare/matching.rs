@@ -1,7 +1,7 @@
 //! The factor on the shininess that makes one model look most like another.
 
-use halfway::scene::{Scene, Shading};
-use halfway::{Frame, Look, Renderer};
+use crate::render::{Frame, Look, Renderer};
+use crate::scene::{Scene, Shading};
 
 use super::CompareError;
 use super::metrics::squared_error;
@@ -15,7 +15,9 @@ const REACH: i8 = 3;
 /// The last step is at most 0.2% of the factor.
 const ROUNDS: usize = 6;
 
-#[derive(Clone, Copy)]
+/// The best fit of one model to another.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub struct Match {
     /// Rounded to two decimals, or below a quarter to three digits.
     pub factor: f32,

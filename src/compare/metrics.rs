@@ -1,13 +1,15 @@
 //! Numbers for the difference between two pictures of one size, in 8-bit levels.
 
-use halfway::Frame;
-use halfway::glam::Vec3;
+use crate::render::Frame;
+use glam::Vec3;
 use rayon::prelude::*;
 
 /// The side of the windows that SSIM compares. They overlap by half.
 const WINDOW: usize = 8;
 
-#[derive(Clone, Copy)]
+/// How far apart two pictures are.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub struct Difference {
     /// Root of the mean squared difference, over red, green and blue.
     pub rmse: f64,
@@ -18,6 +20,7 @@ pub struct Difference {
 }
 
 impl Difference {
+    /// Of two pictures of one size.
     pub fn between(a: &Frame, b: &Frame) -> Self {
         let pairs = pixels(a).par_iter().zip(pixels(b));
         let largest = pairs.map(|(&a, &b)| distance(a, b)).max().unwrap_or(0);

@@ -1,5 +1,18 @@
 //! One scene under several shading models: a labelled sheet, and numbers for the differences.
 //!
+//! ```
+//! use halfway::compare::{Request, Steady, compare};
+//! use halfway::scene::{Object, Scene, Shading, Shape};
+//!
+//! let mut scene = Scene::default();
+//! scene.objects.push(Object::new(Shape::Sphere.mesh(32)?));
+//! (scene.image.width, scene.image.height) = (160, 120);
+//! let request = Request::of([Shading::Phong, Shading::BlinnPhong]);
+//! let sheet = compare(&mut halfway::Renderer::new(), &scene, &request, None, &mut Steady::default())?;
+//! assert!(sheet.panels[1].difference.unwrap().largest > 0);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
 //! `plan` decides the panels and `layout` their places, so a sheet that is too large is refused
 //! before anything is drawn. The renderer then draws all panels in one pass over the geometry.
 
@@ -7,6 +20,8 @@ mod canvas;
 mod chart;
 mod heat;
 mod layout;
+#[doc(hidden)]
+pub mod lettering;
 mod lobes;
 mod matching;
 mod metrics;
@@ -18,14 +33,14 @@ mod steady;
 
 use std::time::Duration;
 
-use halfway::scene::Scene;
-use halfway::{Frame, RenderError, Renderer};
+use crate::render::{Frame, RenderError, Renderer};
+use crate::scene::Scene;
 
 pub use canvas::Rect;
 pub use lobes::{INCIDENCES, Lobes};
 pub use matching::Match;
 pub use metrics::Difference;
-pub use plan::{Columns, Panel, Request, materials, term_name};
+pub use plan::{Caption, Columns, Panel, Request, term_name};
 pub use profile::{Axis, Line};
 pub use steady::Steady;
 
@@ -33,10 +48,14 @@ use layout::Layout;
 use plan::Plan;
 
 /// A finished sheet, and what is on it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Comparison {
+    /// The picture.
     pub sheet: Frame,
     /// Row by row.
     pub panels: Vec<Measured>,
+    /// What [`Request::matched`] found.
     pub matched: Option<Match>,
     /// The line of pixels that the chart follows, and the place of the chart.
     pub plot: Option<(Line, Rect)>,
@@ -54,9 +73,14 @@ impl Comparison {
 }
 
 /// A panel with its place on the sheet and its numbers.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Measured {
+    /// What it shows.
     pub panel: Panel,
+    /// Where it is.
     pub rect: Rect,
+    /// Where its heat map is.
     pub heat_map: Option<Rect>,
     /// From the panel's reference, if it has one.
     pub difference: Option<Difference>,
@@ -64,20 +88,30 @@ pub struct Measured {
     pub shading_time: Duration,
     /// The brightness along the plotted line.
     pub profile: Option<Vec<f32>>,
+    /// With [`Request::lobes`].
     pub lobes: Option<Lobes>,
 }
 
+/// Why there is no sheet.
 #[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
 pub enum CompareError {
+    /// The parts of the request do not go together.
+    #[error("{0}")]
+    Request(String),
+    /// A panel cannot be drawn.
     #[error(transparent)]
     Render(#[from] RenderError),
+    /// The sheet would be too large.
     #[error(
         "a sheet of {width}x{height} pixels is too large (the limit is {} million pixels, and {} \
          on a side); ask for fewer panels, or for smaller ones with --size",
         layout::MAX_PIXELS / 1_000_000,
         layout::MAX_SIDE
     )]
+    #[expect(missing_docs)]
     TooLarge { width: i64, height: i64 },
+    /// No shininess can be fitted.
     #[error("there is nothing to match: no highlight in view changes with the shininess")]
     NoHighlight,
 }
@@ -90,6 +124,7 @@ pub fn survey(
     title: &str,
     steady: &mut Steady,
 ) -> Result<(), CompareError> {
+    request.check()?;
     if request.diff || request.matched || request.plot.is_some() {
         return compare(renderer, scene, request, Some(title), steady).map(drop);
     }
@@ -105,6 +140,7 @@ pub fn compare(
     title: Option<&str>,
     steady: &mut Steady,
 ) -> Result<Comparison, CompareError> {
+    request.check()?;
     let mut arrange = |factor| {
         let plan = Plan::new(request, scene, factor);
         Layout::new(&plan, request, &scene.image, title, steady).map(|layout| (plan, layout))

@@ -1,33 +1,45 @@
 //! Which panels a sheet has, and what they are called.
 
-use halfway::scene::{Material, Scene, Shading};
-use halfway::{Look, Term};
+use crate::render::{Look, Term};
+use crate::scene::{Scene, Shading};
 
-use super::Axis;
+use super::{Axis, CompareError};
 
 /// A longer list of models is wrapped, so that its panels stay large.
 const MOST_MODELS_IN_A_ROW: usize = 4;
+const MOST_PANELS: usize = 256;
 const TERMS: [Option<Term>; 4] =
     [Some(Term::Ambient), Some(Term::Diffuse), Some(Term::Specular), None];
 
 /// What a sheet is to show.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Request {
     /// At least one.
     pub models: Vec<Look>,
+    /// What changes along a row.
     pub columns: Columns,
     /// Fits the shininess of the second model, and with it the roughness, to the first.
     pub matched: bool,
     /// Shows two panels as the halves of one picture.
     pub split: bool,
+    /// Adds heat maps of the differences.
     pub diff: bool,
+    /// Adds a chart of the brightness along a line through the highlight.
     pub plot: Option<Axis>,
+    /// Adds a polar chart of each model's reflection.
     pub lobes: bool,
 }
 
 /// What changes along a row. Unless that is the model, each model has a row.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
 pub enum Columns {
+    /// The model.
     Models,
+    /// The shininess, through these values.
     Shininess(Vec<f32>),
+    /// Ambient, diffuse, specular and their sum.
     Terms,
 }
 
@@ -37,12 +49,17 @@ pub struct Plan {
     pub columns: usize,
 }
 
+/// One picture of a sheet.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Panel {
+    /// How it is drawn.
     pub look: Look,
     /// The exponent that is drawn, if all materials have the same.
     pub shininess: Option<f32>,
     /// The same for the roughness, if the model has one.
     pub roughness: Option<f32>,
+    /// Its label.
     pub caption: Caption,
     /// The panel that this one is measured against: the first, or in a grid the first of its column.
     pub reference: Option<usize>,
@@ -51,9 +68,12 @@ pub struct Panel {
 }
 
 /// A label in two parts, which go on two lines if one is too short.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Caption {
+    /// The model.
     pub name: String,
+    /// Its term and numbers; may be empty.
     pub detail: String,
 }
 
@@ -66,7 +86,36 @@ enum Gloss {
 }
 
 impl Request {
-    pub fn panel_count(&self) -> usize {
+    /// These models side by side, and nothing else.
+    pub fn of(models: impl IntoIterator<Item = Shading>) -> Self {
+        let models =
+            models.into_iter().map(|it| Look { shading: Some(it), ..Look::default() }).collect();
+        Self {
+            models,
+            columns: Columns::Models,
+            matched: false,
+            split: false,
+            diff: false,
+            plot: None,
+            lobes: false,
+        }
+    }
+
+    /// Refuses parts that do not go together. Drawing does this first.
+    pub fn check(&self) -> Result<(), CompareError> {
+        Err(CompareError::Request(match self.panel_count() {
+            0 => "a sheet needs at least one panel".to_owned(),
+            count if count > MOST_PANELS => {
+                format!("that makes {count} panels, and the limit is {MOST_PANELS}")
+            }
+            count if self.split && count != 2 => format!("--split needs two panels, not {count}"),
+            1 if self.diff => "--diff needs at least two panels".to_owned(),
+            _ if self.matched && self.models.len() != 2 => "--match needs two models".to_owned(),
+            _ => return Ok(()),
+        }))
+    }
+
+    fn panel_count(&self) -> usize {
         self.models.len() * self.panels_per_model()
     }
 
@@ -122,7 +171,7 @@ impl Plan {
             let is_rough =
                 formula.map_or(look.shading == Some(Shading::Pbr), |it| it.uses_roughness());
             let roughness =
-                shared(materials(scene).map(|it| look.roughness_of(it))).filter(|_| is_rough);
+                shared(scene.materials().map(|it| look.roughness_of(it))).filter(|_| is_rough);
             let gloss = match (formula, roughness) {
                 (Some(formula), _) if formula.uses_shininess() => Gloss::Shininess(shininess),
                 (Some(_), Some(roughness)) => Gloss::Roughness(roughness),
@@ -150,15 +199,11 @@ impl Plan {
 
 /// The shininess of the materials that have a highlight, if they agree on it.
 fn shared_shininess(scene: &Scene) -> Option<f32> {
-    shared(materials(scene).filter(|it| it.specular.max_element() > 0.0).map(|it| it.shininess))
+    shared(scene.materials().filter(|it| it.specular.max_element() > 0.0).map(|it| it.shininess))
 }
 
 fn shared(mut values: impl Iterator<Item = f32>) -> Option<f32> {
     values.next().filter(|&first| values.all(|value| value == first))
-}
-
-pub fn materials(scene: &Scene) -> impl Iterator<Item = &Material> {
-    scene.objects.iter().flat_map(|it| it.parts.iter().map(|part| it.material_of(part)))
 }
 
 impl Caption {
@@ -191,7 +236,7 @@ impl Caption {
     }
 
     /// The caption of the heat map between this panel and its reference.
-    pub fn against(&self, reference: &Self) -> Self {
+    pub(super) fn against(&self, reference: &Self) -> Self {
         if self.detail == reference.detail {
             let name = format!("{} vs {}", self.name, reference.name);
             Self { name, detail: self.detail.clone() }
@@ -204,6 +249,7 @@ impl Caption {
         format!("{} {}", self.name, self.detail.replace("shininess ", "")).trim_end().to_owned()
     }
 
+    /// Both parts.
     pub fn one_line(&self) -> String {
         let separator = match self.detail.as_str() {
             "" => "",
@@ -214,6 +260,7 @@ impl Caption {
     }
 }
 
+/// What a caption calls a term; `None` is the sum.
 pub fn term_name(term: Option<Term>) -> &'static str {
     match term {
         Some(Term::Ambient) => "ambient",

@@ -2,7 +2,7 @@
 
 use std::f32::consts::FRAC_PI_2;
 
-use halfway::glam::{Vec2, vec2};
+use glam::{Vec2, vec2};
 
 use super::canvas::{Anchor, Canvas, INK, PALE_INK, Rect, Rgb};
 use super::chart::{COLORS, GRID};

@@ -1,12 +1,13 @@
 //! The row or column through the highlight, and the brightness along it.
 
-use halfway::scene::Shading;
-use halfway::{Frame, Look, Term};
+use crate::render::{Frame, Look, Term};
+use crate::scene::Shading;
 
 use super::metrics::{brightness, pixels};
 
 /// The way that a chart runs. `Auto` takes the one along which the panels part more abruptly.
-#[derive(Clone, Copy, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[expect(missing_docs)]
 pub enum Axis {
     Auto,
     Row,
@@ -14,7 +15,8 @@ pub enum Axis {
 }
 
 /// A line of pixels, counted from the top or the left.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[expect(missing_docs)]
 pub enum Line {
     Row(u32),
     Column(u32),

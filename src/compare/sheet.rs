@@ -1,7 +1,7 @@
 //! Puts the panels, heat maps, labels and chart in their places.
 
-use halfway::glam::{Vec2, vec2};
-use halfway::{Frame, RenderError};
+use crate::render::{Frame, RenderError};
+use glam::{Vec2, vec2};
 
 use super::canvas::{Anchor, Canvas, INK, Rect};
 use super::heat::Scale;

@@ -2,8 +2,10 @@
 
 use super::profile::Line;
 
+/// The scales and sizes of a sheet. A single one starts from the default.
+///
 /// Each frame only raises these, so after one run over all frames they suit them all.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub struct Steady {
     /// What a picture's captions need on one line and on two, in text sizes.
     pub(super) caption_widths: [f32; 2],

@@ -1,11 +1,13 @@
 //! What a model file holds, whatever its format.
 
+use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
 use glam::DVec3;
 
 use super::LoadError;
+use super::error::printable;
 use crate::scene::{Camera, Light, Part, Shading};
 
 /// What a model file holds.
@@ -32,6 +34,26 @@ impl Model {
             shading: Shading::default(),
             cameras: Vec::new(),
             lights: Ok(Vec::new()),
+        }
+    }
+}
+
+/// What an object that shows this file is called.
+pub(super) fn stem(path: &Path) -> String {
+    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+/// Names for the parts of one model, each of which comes only once.
+#[derive(Default)]
+pub(super) struct PartNames(HashMap<String, u32>);
+
+impl PartNames {
+    /// A name that comes again is `NAME (2)`, and so on.
+    pub fn next(&mut self, name: &str) -> Arc<str> {
+        let name = printable(name);
+        match *self.0.entry(name.clone()).and_modify(|count| *count += 1).or_insert(1) {
+            1 => name.into(),
+            count => format!("{name} ({count})").into(),
         }
     }
 }

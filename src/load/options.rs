@@ -23,6 +23,8 @@ pub struct LoadOptions {
     pub linear_colors: bool,
     /// The direction that is up in a bare model, in place of its format's custom and of any guess.
     pub up: Option<DVec3>,
+    /// Divides an OBJ model into parts by its `o` and `g` statements too, and not only by material.
+    pub split_groups: bool,
     /// Files that are read from memory.
     pub memory: MemoryFiles,
     /// Spares many loads from one folder listing it again and again.

@@ -19,6 +19,7 @@ mod stats;
 mod supersample;
 mod tile;
 mod tiles;
+mod viewpoint;
 mod worker;
 
 pub use error::RenderError;

@@ -36,7 +36,7 @@ pub struct Passes {
     pub depth: Option<Buffer<f32>>,
     /// The unit shading normal in world space, and zero where nothing is.
     pub normals: Option<Buffer<Vec3>>,
-    /// Each pixel's object, counted from 1 in the scene's order, and 0 where nothing is.
+    /// Each pixel's object or [part](crate::scene::Scene::ids_by), counted from 1 in the scene's order, and 0 where nothing is.
     pub ids: Option<Buffer<u32>>,
 }
 

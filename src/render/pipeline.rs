@@ -106,7 +106,7 @@ impl<S: Simd16> Pipeline<S> {
         let numbers = Numbers {
             has_depth: depth.is_some(),
             normals: normals.is_some().then(|| Uniforms::for_normals(scene, look, instances)),
-            has_ids: ids.is_some(),
+            ids: ids.is_some().then(|| scene.ids()),
         };
         let mut pictures: PerPicture<_> =
             frames.iter_mut().map(|frame| frame.reshape(&scene.image)).collect::<Result<_, _>>()?;

@@ -1,6 +1,8 @@
 //! What a frame cost.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use web_time::Instant;
 
 use super::canvas::PerPicture;
 

@@ -62,7 +62,8 @@ pub struct Worker<S: Simd16> {
 pub struct Numbers<'a> {
     pub has_depth: bool,
     pub normals: Option<Uniforms<'a>>,
-    pub has_ids: bool,
+    /// Those of the instances.
+    pub ids: Option<Vec<u32>>,
 }
 
 impl<S: Simd16> Worker<S> {
@@ -193,10 +194,10 @@ impl<S: Simd16> Worker<S> {
         {
             self.shader.write_normals(job.tile, &self.solid, uniforms, window);
         }
-        if let Some(window) = next_if(numbers.has_ids) {
+        if let Some((window, ids)) = next_if(numbers.ids.is_some()).zip(numbers.ids.as_ref()) {
             self.write_each(window, 0, |id, _| {
                 let instance = self.solid.packets[(id >> LANE_BITS) as usize].instance;
-                job.instances.list[instance as usize].object.map_or(0, |index| index + 1)
+                ids.get(instance as usize).copied().unwrap_or(0)
             });
         }
         self.stats.resolve += clock.lap();

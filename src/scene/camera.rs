@@ -1,6 +1,6 @@
 //! The camera as the user describes it, with parts left open.
 
-use glam::DVec3;
+use glam::{DAffine3, DMat3, DVec2, DVec3};
 
 use super::invalid::require;
 use super::{Bounds, InvalidScene};
@@ -46,6 +46,39 @@ pub enum Projection {
         /// The height of the view in world units.
         height: f64,
     },
+    /// The perspective of a calibrated camera. Its numbers are shares of the picture's width and
+    /// height, and so suit any size of picture.
+    Pinhole {
+        /// The focal lengths.
+        focal: DVec2,
+        /// The principal point, from the top left corner.
+        centre: DVec2,
+    },
+}
+
+impl Projection {
+    /// From OpenCV's `[fx, fy, cx, cy]` for a picture of this size, in which the middle of the top left
+    /// pixel is (0, 0).
+    pub fn opencv([fx, fy, cx, cy]: [f64; 4], (width, height): (u32, u32)) -> Self {
+        let size = DVec2::new(width.into(), height.into());
+        Self::Pinhole {
+            focal: DVec2::new(fx, fy) / size,
+            centre: (DVec2::new(cx, cy) + 0.5) / size,
+        }
+    }
+
+    /// Whether far things look small.
+    pub fn is_perspective(self) -> bool {
+        !matches!(self, Self::Orthographic { .. })
+    }
+
+    /// Where the view axis meets the picture, as in [`Self::Pinhole`].
+    pub(crate) fn centre(self) -> DVec2 {
+        match self {
+            Self::Pinhole { centre, .. } => centre,
+            _ => DVec2::splat(0.5),
+        }
+    }
 }
 
 impl Default for Camera {
@@ -66,6 +99,28 @@ impl Default for Camera {
 }
 
 impl Camera {
+    /// A camera with this pose, from camera to world, in OpenGL's axes: x to the right, y up, and
+    /// looking down -z. The pose may scale evenly, but not shear or mirror.
+    pub fn opengl(pose: DAffine3, projection: Projection) -> Result<Self, InvalidScene> {
+        let axes = pose.matrix3 * (1.0 / pose.matrix3.determinant().cbrt().abs());
+        let is_rotation = (axes.transpose() * axes).abs_diff_eq(DMat3::IDENTITY, 1e-2)
+            && axes.determinant() > 0.0;
+        require!(is_rotation && pose.is_finite(), "pose", "must be a rotation and a translation");
+        let (position, target) = (Some(pose.translation), Some(pose.translation - axes.z_axis));
+        let camera = Self { position, target, up: axes.y_axis, projection, ..Self::default() };
+        camera.validate().map(|()| camera)
+    }
+
+    /// A camera with these extrinsics in OpenCV's axes: x to the right, y down, and looking down +z.
+    pub fn opencv(world_to_camera: DAffine3, projection: Projection) -> Result<Self, InvalidScene> {
+        let pose = world_to_camera.inverse() * DAffine3::from_scale(DVec3::new(1.0, -1.0, -1.0));
+        let rename = |it: InvalidScene| InvalidScene {
+            key: it.key.replace("pose", "world_to_camera"),
+            ..it
+        };
+        Self::opengl(pose, projection).map_err(rename)
+    }
+
     pub(crate) fn validate(&self) -> Result<(), InvalidScene> {
         for (key, point) in [("position", self.position), ("target", self.target)] {
             require!(point.is_none_or(DVec3::is_finite), key, "must be finite");
@@ -95,7 +150,18 @@ impl Camera {
         match self.projection {
             Projection::Perspective { fov } => {
                 require!(fov > 0.0 && fov < 180.0, "fov", "must be above 0 and below 180 degrees");
-                require!(self.near.is_none_or(|near| near > 0.0), "near", "must be above 0");
+            }
+            Projection::Pinhole { focal, centre } => {
+                require!(
+                    focal.is_finite() && focal.min_element() > 1e-6,
+                    "intrinsics",
+                    "must have finite focal lengths above 0"
+                );
+                require!(
+                    (centre - 0.5).abs().cmple(DVec2::splat(4.0)).all(),
+                    "intrinsics",
+                    "must have the principal point near the picture"
+                );
             }
             Projection::Orthographic { height } => {
                 require!(
@@ -105,6 +171,8 @@ impl Camera {
                 );
             }
         }
+        let has_room = !self.projection.is_perspective() || self.near.is_none_or(|near| near > 0.0);
+        require!(has_room, "near", "must be above 0");
         let near = self.near.unwrap_or(0.0);
         require!(self.far.is_none_or(|far| far > near), "far", "must be above `near`, {near}");
         Ok(())

@@ -11,6 +11,7 @@ mod color;
 pub(crate) mod environment;
 pub(crate) mod formula;
 mod ground;
+mod ids;
 mod invalid;
 mod light;
 mod material;
@@ -37,6 +38,7 @@ pub use camera::{Camera, Projection};
 pub use color::{Color, Gamma, ToneMapping};
 pub use environment::{Environment, EnvironmentMap};
 pub use formula::{Formula, FormulaError};
+pub use ids::IdsBy;
 pub use invalid::InvalidScene;
 pub use light::{Attenuation, Light, LightKind, Rig, Shadows};
 pub use material::Material;
@@ -90,6 +92,8 @@ pub struct Scene {
     pub point_size: Option<f32>,
     /// The width of a mesh's lines in pixels.
     pub line_width: f32,
+    /// What the id pass tells apart.
+    pub ids_by: IdsBy,
     /// Up for the ground and the environment. `None` is Z if the camera's `up` is mostly that, else Y.
     pub up: Option<DVec3>,
 }
@@ -112,6 +116,7 @@ impl Default for Scene {
             wireframe: None,
             point_size: None,
             line_width: 1.5,
+            ids_by: IdsBy::default(),
             up: None,
         }
     }
@@ -131,6 +136,11 @@ impl Scene {
     /// Every part of every object, in drawing order.
     pub fn parts(&self) -> impl Iterator<Item = (&Object, &Part)> + Clone {
         self.objects.iter().flat_map(|object| object.parts.iter().map(move |part| (object, part)))
+    }
+
+    /// The material of every part, in drawing order.
+    pub fn materials(&self) -> impl Iterator<Item = &Material> {
+        self.parts().map(|(object, part)| object.material_of(part))
     }
 
     /// Gives every map of every material this filter.

@@ -11,6 +11,8 @@ use super::{InvalidScene, Material, Mesh, Shading};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Part {
+    /// Parts of one object that have the same name, and not an empty one, share an id.
+    pub name: Arc<str>,
     /// The triangles.
     pub mesh: Arc<Mesh>,
     /// `None` is the default material.
@@ -22,7 +24,12 @@ pub struct Part {
 impl Part {
     /// A mesh where it is, with the default material.
     pub fn new(mesh: impl Into<Arc<Mesh>>) -> Self {
-        Self { mesh: mesh.into(), material: None, transform: DAffine3::IDENTITY }
+        Self {
+            name: Arc::default(),
+            mesh: mesh.into(),
+            material: None,
+            transform: DAffine3::IDENTITY,
+        }
     }
 }
 
@@ -30,6 +37,8 @@ impl Part {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Object {
+    /// What its id stands for; may be empty.
+    pub name: String,
     /// The model's meshes, in drawing order.
     pub parts: Arc<[Part]>,
     /// Replaces the material of every part.
@@ -51,6 +60,7 @@ impl Object {
     /// An object of several meshes, at the origin.
     pub fn from_parts(parts: impl Into<Arc<[Part]>>) -> Self {
         Self {
+            name: String::new(),
             parts: parts.into(),
             material: None,
             transform: DAffine3::IDENTITY,

@@ -13,6 +13,8 @@ const FRAME_FILL: f64 = 0.9;
 /// The least automatic near distance, as a share of the far one. Depth is kept as `1 / distance`
 /// in floating point, so a near plane this close costs no precision.
 const LEAST_NEAR: f64 = 1e-9;
+/// In pixels. The rasterizer's integers have room for a little more.
+const MOST_OFF_AXIS: f64 = 24_000.0;
 /// The way to the brightest light of the default rig, in view space.
 pub(super) const KEY_LIGHT: DVec3 = DVec3::new(-0.45, 0.6, 0.65);
 
@@ -48,13 +50,20 @@ impl View {
     pub fn view_to_clip(&self) -> DMat4 {
         let (near, far) = (self.near, self.far);
         let (z, w) = match self.projection {
-            Projection::Perspective { .. } => {
+            Projection::Perspective { .. } | Projection::Pinhole { .. } => {
                 (DVec4::new(0.0, 0.0, far + near, 2.0 * far * near), DVec4::NEG_Z)
             }
             Projection::Orthographic { .. } => (DVec4::new(0.0, 0.0, 2.0, far + near), DVec4::W),
         };
         let half = self.half_extent();
-        DMat4::from_cols(DVec4::X / half.x, DVec4::Y / half.y, z / (near - far), w).transpose()
+        let shift = self.projection.centre() * 2.0 - 1.0;
+        DMat4::from_cols(
+            DVec4::X / half.x + w * shift.x,
+            DVec4::Y / half.y - w * shift.y,
+            z / (near - far),
+            w,
+        )
+        .transpose()
     }
 
     /// Half the width and height of the view: at distance 1, or everywhere if it is orthographic.
@@ -67,6 +76,7 @@ fn half_extent(projection: Projection, aspect: f64) -> DVec2 {
     let half_height = match projection {
         Projection::Perspective { fov } => (fov.to_radians() / 2.0).tan(),
         Projection::Orthographic { height } => height / 2.0,
+        Projection::Pinhole { focal, .. } => return 0.5 / focal,
     };
     DVec2::new(aspect, 1.0) * half_height
 }
@@ -78,6 +88,14 @@ impl Scene {
         self.validate()?;
         let camera = &self.camera;
         let aspect = f64::from(self.image.width) / f64::from(self.image.height);
+        let size = DVec2::new(self.image.width.into(), self.image.height.into())
+            * f64::from(self.image.supersample);
+        let farthest = (((camera.projection.centre() - 0.5).abs() + 0.5) * size).max_element();
+        require!(
+            farthest <= MOST_OFF_AXIS,
+            "camera.intrinsics",
+            "must put all of the picture within {MOST_OFF_AXIS} pixels of the principal point"
+        );
         let (back, up) = orientation(camera);
         let (target, distance) = match camera.position {
             Some(position) => {
@@ -97,6 +115,12 @@ impl Scene {
         Ok(View { position, target, up, projection: camera.projection, aspect, near, far })
     }
 
+    /// Takes another camera, however it is rolled, and leaves the ground and the environment as they lie.
+    pub fn look_through(&mut self, camera: Camera) {
+        self.up = Some(self.zenith());
+        self.camera = Camera { subject: camera.subject.or(self.camera.subject), ..camera };
+    }
+
     /// The target, and the distance from it at which the whole scene fits the picture.
     fn frame(&self, back: DVec3, up: DVec3, aspect: f64) -> (DVec3, f64) {
         let Some(bounds) = self.framed_bounds().filter(|bounds| bounds.radius() > 0.0) else {
@@ -109,10 +133,14 @@ impl Scene {
         };
         let distance = match self.camera.projection {
             Projection::Orthographic { .. } => reach(back).max(0.0) + 2.0 * bounds.radius(),
-            Projection::Perspective { .. } => {
+            Projection::Perspective { .. } | Projection::Pinhole { .. } => {
                 // A point fits on one side when side·p <= slope * (distance - back·p).
-                let slope =
-                    half_extent(self.camera.projection, aspect) * FRAME_FILL * self.camera.zoom;
+                let room = (1.0 - (self.camera.projection.centre() * 2.0 - 1.0).abs())
+                    .max(DVec2::splat(0.1));
+                let slope = half_extent(self.camera.projection, aspect)
+                    * room
+                    * FRAME_FILL
+                    * self.camera.zoom;
                 let (x, y) = (up.cross(back) / slope.x, up / slope.y);
                 let least = reach(back).max(0.0) + 0.01 * bounds.radius();
                 [x, -x, y, -y].into_iter().map(|side| reach(side + back)).fold(least, f64::max)
@@ -149,7 +177,7 @@ impl Scene {
             1.01 * depth_towards(-1.0).max(nearest_allowed).max(target_distance)
         });
         let near = camera.near.unwrap_or_else(|| match camera.projection {
-            Projection::Perspective { .. } => {
+            Projection::Perspective { .. } | Projection::Pinhole { .. } => {
                 (0.5 * depth_towards(1.0)).clamp(far * LEAST_NEAR, far * 0.5)
             }
             Projection::Orthographic { .. } => 0.0,

@@ -2,6 +2,7 @@
 //! reference renderer that shares no code with it.
 
 mod agreement;
+mod cameras;
 mod classics;
 mod coincident;
 mod coverage;

@@ -1,5 +1,6 @@
 //! The flags that choose what a sheet shows, and the rules for combining them.
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgAction, ArgMatches, Args, Command, FromArgMatches};
 use halfway::Look;
 use halfway::scene::Shading;
@@ -7,9 +8,8 @@ use halfway::scene::Shading;
 use crate::cli::console::Failure;
 use crate::cli::flags::SceneFlags;
 use crate::cli::values;
-use crate::compare::{Axis, Columns, Request};
+use halfway::compare::{Axis, Columns, Request};
 
-const MOST_PANELS: usize = 256;
 const PAIR: [Shading; 2] = [Shading::Phong, Shading::BlinnPhong];
 const STUDIO_PAIR: [Shading; 2] = [Shading::BlinnPhong, Shading::Pbr];
 
@@ -32,6 +32,7 @@ pub struct Choice {
     /// Add a chart of the brightness along the row or column through the highlight
     #[arg(long, value_name = "LINE", num_args = 0..=1, require_equals = true)]
     #[arg(default_missing_value = "auto")]
+    #[arg(value_parser = PossibleValuesParser::new(["auto", "row", "column"]).map(|it| axis(&it)))]
     plot: Option<Axis>,
     /// Add a polar chart of each model's reflection, and the share of the light that it reflects
     #[arg(long, conflicts_with = "terms")]
@@ -59,18 +60,11 @@ impl Choice {
         if self.matched {
             models = pair_to_match(&models)?;
         }
-        let Self { matched, split, diff, plot, lobes, .. } = *self;
-        let request = Request { models, columns, matched, split, diff, plot, lobes };
-        match request.panel_count() {
-            count if count > MOST_PANELS => {
-                usage(&format!("that makes {count} panels, and the limit is {MOST_PANELS}"))
-            }
-            count if split && count != 2 => {
-                usage(&format!("--split needs two panels, not {count}"))
-            }
-            1 if diff => usage("--diff needs at least two panels"),
-            _ => Ok(request),
-        }
+        let mut request = Request::of([]);
+        (request.models, request.columns, request.plot) = (models, columns, self.plot);
+        (request.matched, request.split, request.diff, request.lobes) =
+            (self.matched, self.split, self.diff, self.lobes);
+        request.check().map_or_else(|fault| usage(&fault.to_string()), |()| Ok(request))
     }
 
     /// A single shininess makes no grid: it goes to the models.
@@ -99,6 +93,14 @@ fn pair_to_match(models: &[Look]) -> Result<Vec<Look>, Failure> {
         _ => return usage("--match fits a second model to a first, as in --shading phong:8,ward"),
     };
     Ok(vec![first, with_shading(first, second)])
+}
+
+fn axis(name: &str) -> Axis {
+    match name {
+        "row" => Axis::Row,
+        "column" => Axis::Column,
+        _ => Axis::Auto,
+    }
 }
 
 fn with_shading(mut look: Look, shading: Shading) -> Look {

@@ -12,7 +12,7 @@ use crate::cli::console::{self, Console, Failure};
 use crate::cli::destination::{self, Destination, InputFiles};
 use crate::cli::flags::SceneFlags;
 use crate::cli::motion::{Motion, numbered};
-use crate::compare::{Request, Steady, compare, survey};
+use halfway::compare::{Request, Steady, compare, survey};
 
 pub struct Frames<'a> {
     pub motion: &'a Motion,

@@ -14,9 +14,9 @@ use super::console::{self, Console, Failure};
 use super::destination::{self, Destination, InputFiles};
 use super::flags::{PngFlags, require_known};
 use super::motion::Motion;
-use crate::compare::{Steady, compare};
 use choice::Choice;
 use frames::Frames;
+use halfway::compare::{Steady, compare};
 use report::Report;
 
 const EXAMPLES: &str = "\

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use crate::compare::{Comparison, INCIDENCES, Line, Lobes, Measured, Rect, term_name};
+use halfway::compare::{Comparison, INCIDENCES, Line, Lobes, Measured, Rect, term_name};
 
 #[derive(Serialize)]
 pub struct Report<'a> {
@@ -64,7 +64,10 @@ struct Plot {
 }
 
 impl<'a> Report<'a> {
-    pub fn new(Comparison { sheet, panels, matched, plot }: &'a Comparison, output: &Path) -> Self {
+    pub fn new(
+        Comparison { sheet, panels, matched, plot, .. }: &'a Comparison,
+        output: &Path,
+    ) -> Self {
         Self {
             output: output.display().to_string(),
             width: sheet.width(),

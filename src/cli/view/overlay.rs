@@ -6,7 +6,7 @@ use halfway::glam::{Vec2, vec2};
 
 use super::controls;
 use super::screen::{Rgb, Screen};
-use crate::lettering;
+use halfway::compare::lettering;
 
 /// In pixels, on a display that is not scaled. The other lengths are multiples of the text's size.
 const TEXT_SIZE: f32 = 16.0;

@@ -4,7 +4,7 @@ use halfway::Frame;
 use halfway::glam::{IVec2, Vec2};
 use rayon::prelude::*;
 
-use crate::lettering;
+use halfway::compare::lettering;
 
 pub type Rgb = [u8; 3];
 

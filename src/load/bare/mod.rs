@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DVec3};
 
+use super::model::stem;
 use super::{LoadError, Loader, Model, ModelCamera, Warning, model_lights, scene_file};
 use crate::scene::{Object, Scene};
 use upright::Evidence;
@@ -28,7 +29,7 @@ pub(super) fn load(
         loader.warn(Warning::new(path, format!("framing the bulk of the model, without {what}")));
     }
     let evidence = || upright::evidence_of_z(&scene).filter(|_| model.is_up_in_doubt);
-    scene.camera.up = loader.options.up.unwrap_or_else(|| match evidence() {
+    let up = loader.options.up.unwrap_or_else(|| match evidence() {
         Some(Evidence::Proof) => DVec3::Z,
         Some(Evidence::Hint(sign)) => {
             let hint =
@@ -38,7 +39,17 @@ pub(super) fn load(
         }
         None => model.up,
     });
-    scene.stand_on(scene.camera.up);
+    match &mut scene.up {
+        // The camera has a pose of its own.
+        Some(zenith) => *zenith = up,
+        None => scene.stand_on(up),
+    }
+    scene
+        .objects
+        .iter_mut()
+        .take(1)
+        .filter(|it| it.name.is_empty())
+        .for_each(|it| it.name = stem(path));
     Ok((scene, model.cameras.clone()))
 }
 

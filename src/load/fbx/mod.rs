@@ -11,6 +11,7 @@ use std::path::Path;
 
 use ufbx::{AllocatorOpts, ErrorType, FileFormat, LoadOpts, SceneRoot, WarningType};
 
+use super::model::PartNames;
 use super::surface::{self, MAX_FILE_BYTES};
 use super::{LoadError, LoadErrorKind, Loader, Model, Warning, assembly, guard};
 use crate::scene::Part;
@@ -37,18 +38,20 @@ pub(super) fn load(loader: &mut Loader, path: &Path) -> Result<Model, LoadError>
     check_size(&by_mesh, path)?;
 
     let (mut materials, mut parts) = (Materials::new(path), Vec::new());
+    let mut names = PartNames::default();
     for instances in by_mesh.values() {
         let mesh = instances[0].mesh;
         let second_uvs = materials::second_uv_set(mesh, instances.iter().map(|it| it.node));
         let (surface, slots) = meshes::split(mesh, second_uvs, loader.options.gamma, path)?;
         let shared = surface.into_model(loader, path, DEFAULT_CREASE_ANGLE, up)?.parts;
         for instance in instances {
+            let name = names.next(&instance.node.element.name);
             for (part, &slot) in shared.iter().zip(&slots) {
                 let source = instance.node.materials.get(slot).or(mesh.materials.get(slot));
                 let material =
                     source.map(|it| materials.get(it, second_uvs, loader)).transpose()?;
                 let part = assembly::place(part, to_right_handed * instance.transform, path)?;
-                parts.push(Part { material, ..part });
+                parts.push(Part { name: name.clone(), material, ..part });
             }
         }
     }

@@ -28,6 +28,7 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
+use super::model::PartNames;
 use super::{LoadError, Loader, Model, Warning};
 use crate::scene::{AlphaMode, Material, Part, Shading, TextureMap};
 use accessor::Accessors;
@@ -79,11 +80,13 @@ fn read(loader: &mut Loader, path: &Path, notes: &Notes) -> Result<Model> {
         Some(index) => Some(Arc::clone(&materials[&index])),
         None => meshes[piece].has_alpha().then(|| Arc::clone(&opaque)),
     };
-    let mut parts = Vec::new();
+    let (mut parts, mut names) = (Vec::new(), PartNames::default());
     for placement in &plan.placements {
         let to_model = placement.skin.map_or(placement.to_model, |skin| skeletons[&skin].to_model);
         for instance in pose::instances(placement.instancing, &accessors)? {
+            let name = names.next(if placement.name.is_empty() { "mesh" } else { placement.name });
             parts.extend(placement.pieces.clone().map(|piece| Part {
+                name: Arc::clone(&name),
                 material: material_of(piece),
                 transform: to_model * instance,
                 ..Part::new(Arc::clone(&meshes[piece]))

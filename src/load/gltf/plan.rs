@@ -35,6 +35,8 @@ pub struct Piece<'a> {
 }
 
 pub struct Placement<'a> {
+    /// The node's, or else the mesh's; may be empty.
+    pub name: &'a str,
     pub pieces: Range<usize>,
     pub to_model: DAffine3,
     /// Its joints place the mesh, in place of `to_model`.
@@ -181,7 +183,11 @@ impl<'a> Planner<'a> {
         check_limit(self.triangles, Scene::MAX_TRIANGLES, "triangles after instancing")?;
         check_limit(self.parts, MAX_PARTS, "primitives after instancing")?;
         if !pieces.is_empty() {
-            self.plan.placements.push(Placement { pieces, to_model, skin, instancing });
+            let name = node
+                .map(|(_, node)| &node.name)
+                .filter(|it| !it.is_empty())
+                .unwrap_or(&source.name);
+            self.plan.placements.push(Placement { name, pieces, to_model, skin, instancing });
         }
         Ok(())
     }

@@ -65,6 +65,7 @@ objects! {
     }
 
     struct Node {
+        name: String,
         children: Vec<usize>,
         matrix: Option<[f64; 16]>,
         translation: [f64; 3],
@@ -99,6 +100,7 @@ objects! {
     }
 
     struct Mesh {
+        name: String,
         primitives: Vec<Primitive>,
         weights: Vec<f32>,
     }

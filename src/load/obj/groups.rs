@@ -28,11 +28,14 @@ pub(super) struct Group {
     /// The `usemtl` statement. Before the first, its line is 0 and its name empty.
     pub material: Note,
     pub kind: Kind,
+    /// That of its object and group, if those count and there are any, and else its material's.
+    pub name: String,
     pub batches: Vec<Batch>,
 }
 
 /// A group for each material, in the order of first use.
-pub(super) fn by_material(source: &Source) -> Vec<Group> {
+pub(super) fn by_material(source: &Source, splits: bool) -> Vec<Group> {
+    let (mut object, mut group) = ("", "");
     let mut groups: Vec<Group> = Vec::new();
     let mut numbers = HashMap::new();
     let (mut line, mut name, mut smoothing) = (0, "", Smoothing::ByAngle);
@@ -41,8 +44,18 @@ pub(super) fn by_material(source: &Source) -> Vec<Group> {
         let (mut start, mut kind) = (0, Kind::Face);
         for (end, change) in changes.chain([(scan.faces.len(), None)]) {
             if start < end {
-                let number = *numbers.entry((name, kind)).or_insert_with(|| {
-                    groups.push(Group { material: (line, name.into()), kind, batches: Vec::new() });
+                let number = *numbers.entry((name, kind, object, group)).or_insert_with(|| {
+                    let part = match (object, group) {
+                        ("", "") => name.to_owned(),
+                        (only, "") | ("", only) => only.to_owned(),
+                        _ => format!("{object}/{group}"),
+                    };
+                    groups.push(Group {
+                        material: (line, name.into()),
+                        name: part,
+                        kind,
+                        batches: Vec::new(),
+                    });
                     groups.len() - 1
                 });
                 let corners = scan.faces[end - 1].corners.end - scan.faces[start].corners.start;
@@ -54,7 +67,9 @@ pub(super) fn by_material(source: &Source) -> Vec<Group> {
                 Some(Change::Material(used)) => (line, name) = (before.lines + used.0, &used.1),
                 Some(Change::Smoothing(new)) => smoothing = *new,
                 Some(Change::Kind(new)) => kind = *new,
-                Some(Change::Lengths(_)) | None => {}
+                Some(Change::Object(new)) if splits => (object, group) = (new, ""),
+                Some(Change::Group(new)) if splits => group = new,
+                _ => {}
             }
         }
     }

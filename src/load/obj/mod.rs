@@ -23,13 +23,14 @@ mod syntax;
 mod textures;
 mod vertices;
 
+use std::collections::HashMap;
 use std::path::Path;
-use std::sync::Arc;
 
 use glam::{DAffine3, DVec3};
 
+use super::error::printable;
 use super::{LoadError, Loader, Model, Warning, polygon};
-use crate::scene::{Material, Mesh, Part};
+use crate::scene::{Mesh, Part};
 use source::Source;
 
 /// Few enough that no list outgrows an `i32` index.
@@ -41,8 +42,15 @@ pub(super) fn load(loader: &mut Loader, path: &Path) -> Result<Model, LoadError>
         loader.warn(Warning::new(path, format!("{why}; skipping such lines")).at_line(line));
     }
     let libraries: Vec<_> = source.notes(|scan| &scan.libraries).collect();
-    let groups = groups::by_material(&source);
-    let used: Vec<_> = groups.iter().map(|group| &group.material).collect();
+    let groups = groups::by_material(&source, loader.options.split_groups);
+    // Groups may share a material.
+    let (mut used, mut places) = (Vec::new(), HashMap::new());
+    for material in groups.iter().map(|group| &group.material) {
+        places.entry(&material.1).or_insert_with(|| {
+            used.push(material);
+            used.len() - 1
+        });
+    }
     let origin = source.origin();
     let has_uvs = source.total.lengths[vertices::UVS] > 0;
 
@@ -67,16 +75,18 @@ pub(super) fn load(loader: &mut Loader, path: &Path) -> Result<Model, LoadError>
     }
 
     let transform = DAffine3::from_translation(origin);
-    let part = |(mut mesh, material): (Mesh, Option<Arc<Material>>)| {
+    let materials = materials?;
+    let part = |(mut mesh, group): (Mesh, &groups::Group)| {
+        let material = materials[places[&group.material.1]].clone();
         // A scan's colours repeat its texture, and the product of the two would be too dark.
         if material.as_ref().is_some_and(|it| it.diffuse_map.is_some())
             && !mesh.data().uvs.is_empty()
         {
             mesh.drop_colors();
         }
-        Part { material, transform, ..Part::new(mesh) }
+        Part { name: printable(&group.name).into(), material, transform, ..Part::new(mesh) }
     };
-    let parts = meshes.into_iter().zip(materials?).map(part).collect();
+    let parts = meshes.into_iter().zip(&groups).map(part).collect();
     Ok(Model { is_up_in_doubt: true, ..Model::new(parts, DVec3::Y) })
 }
 

@@ -10,7 +10,7 @@ use crate::load::text::quoted;
 use crate::scene::normals::Smoothing;
 
 /// Statements that change nothing in a picture of the faces.
-const IGNORED: &str = "o g vp mg lod bevel c_interp d_interp shadow_obj trace_obj maplib usemap \
+const IGNORED: &str = "vp mg lod bevel c_interp d_interp shadow_obj trace_obj maplib usemap \
     cstype deg bmat step curv curv2 parm trim hole scrv sp end con ctech stech";
 
 /// Something said about a line, counted from the start of its chunk.
@@ -35,6 +35,8 @@ pub(super) enum Change {
     Material(Note),
     Smoothing(Smoothing),
     Kind(Kind),
+    Object(String),
+    Group(String),
     /// The chunk's lists have grown to these lengths, which negative indices count back from.
     Lengths([usize; 3]),
 }
@@ -93,6 +95,8 @@ impl Scan {
             b"f" | b"fo" => self.face(line, rest)?,
             b"l" => self.outline(line, rest, Kind::Lines),
             b"p" => self.outline(line, rest, Kind::Points),
+            b"o" => self.change(Change::Object(syntax::name(rest))),
+            b"g" => self.change(Change::Group(syntax::name(rest))),
             b"s" => self.change(Change::Smoothing(smoothing(rest))),
             b"usemtl" => self.change(Change::Material((line, syntax::name(rest)))),
             b"mtllib" => self.libraries.push((line, syntax::name(rest))),

@@ -3,18 +3,17 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use glam::DVec3;
-
+use super::camera;
 use super::document::Place;
 use super::environment::environment;
 use super::lights::light;
 use super::materials::Materials;
 use super::objects::{Stock, reading};
 use super::shaders::formulas;
-use super::tables::{CameraTable, ImageTable, RenderTable, RigTable, SceneFile};
+use super::tables::{ImageTable, RenderTable, RigTable, SceneFile};
 use super::values::Choice;
 use crate::load::{LoadError, Loader};
-use crate::scene::{Camera, Gamma, ImageSettings, Projection, Rig, Scene, Shadows, Wireframe};
+use crate::scene::{Gamma, ImageSettings, Rig, Scene, Shadows, Wireframe};
 
 /// `model` is the first object's, if there is no scene file to name one.
 pub(super) fn scene(
@@ -34,7 +33,6 @@ pub(super) fn scene(
         shading: file.render.shading.map_or(default.shading, |name| name.0),
         formulas: formulas(&file.shaders, &root.key("shaders"))?,
         ambient: file.render.ambient.map_or(default.ambient, |color| color.decode(gamma)),
-        camera: camera(&file.camera),
         lights: lights.map_or(Ok(None), |lights: Result<_, _>| lights.map(Some))?,
         shadows: file.render.shadows.unwrap_or(default.shadows),
         ground: file.render.ground.unwrap_or(default.ground),
@@ -45,6 +43,7 @@ pub(super) fn scene(
         wireframe: wireframe(&file.render, gamma),
         ..default
     };
+    camera::set(&mut scene, &file.camera, &root.key("camera"))?;
     // Also before the models, so that a slip is told without waiting for them.
     scene.validate().map_err(|invalid| root.invalid(invalid))?;
 
@@ -116,24 +115,4 @@ fn wireframe(table: &RenderTable, gamma: Gamma) -> Option<Wireframe> {
         color: table.wireframe_color.map_or(default.color, |color| color.decode(gamma)),
         width: table.wireframe_width.unwrap_or(default.width),
     })
-}
-
-fn camera(table: &CameraTable) -> Camera {
-    let default = Camera::default();
-    Camera {
-        position: table.position.map(DVec3::from),
-        target: table.target.map(DVec3::from),
-        up: table.up.map_or(default.up, DVec3::from),
-        azimuth: table.azimuth,
-        elevation: table.elevation,
-        zoom: table.zoom.unwrap_or(default.zoom),
-        projection: match (table.ortho_height, table.fov) {
-            (Some(height), _) => Projection::Orthographic { height },
-            (None, Some(fov)) => Projection::Perspective { fov },
-            (None, None) => default.projection,
-        },
-        near: table.near,
-        far: table.far,
-        ..default
-    }
 }

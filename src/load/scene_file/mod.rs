@@ -6,6 +6,7 @@
 
 mod advice;
 mod build;
+mod camera;
 mod document;
 mod environment;
 mod lights;

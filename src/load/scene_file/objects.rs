@@ -9,6 +9,7 @@ use super::document::Place;
 use super::materials::{Materials, has_maps};
 use super::tables::ObjectTable;
 use super::values::{Choice, Encoding};
+use crate::load::model::stem;
 use crate::load::options::Reading;
 use crate::load::{LoadError, Loader, model_lights};
 use crate::scene::{Light, Object, Part, Shape};
@@ -53,7 +54,10 @@ impl<'a> Stock<'a> {
             self.loader.warn(key.warning("has a map, but the mesh has no texture coordinates"));
         }
         let default = Object::from_parts(parts);
+        let file = table.mesh.as_deref().map(|mesh| stem(Path::new(mesh)));
+        let name = table.name.clone().or(file).or(table.shape.map(|it| it.0.name().to_owned()));
         Ok(Object {
+            name: name.unwrap_or_default(),
             material,
             transform,
             shading: table.shading.map(|name| name.0),

@@ -12,7 +12,8 @@ use super::environment::STUDIO;
 use super::lights::{DEFAULT_INNER_ANGLE, DEFAULT_OUTER_ANGLE};
 use super::tables::SceneFile;
 use super::values::{
-    BackgroundValue, Choice, ColorValue, Count, FormulaText, Named, Numbers, Scale, ShadingName,
+    BackgroundValue, Choice, ColorValue, Count, FormulaText, Matrix, Named, Numbers, Scale,
+    ShadingName,
 };
 use crate::scene::{
     Attenuation, Background, Color, Filter, Formula, Light, LightKind, Material, Object,
@@ -79,7 +80,7 @@ fn defaults() -> [(&'static str, Value); 8] {
     };
     let fov = match camera.projection {
         Projection::Perspective { fov } => Some(fov),
-        Projection::Orthographic { .. } => None,
+        _ => None,
     };
     let image = json!({
         "width": image.width, "height": image.height, "samples": image.samples,
@@ -162,6 +163,7 @@ macro_rules! describe {
 
 describe!([] Count: json_schema!({ "type": "integer", "minimum": 1 }));
 describe!([const N: usize] Numbers<N>: with_list(&["array"], N));
+describe!([] Matrix: json_schema!({ "type": "array", "items": with_list(&["array"], 4), "minItems": 3, "maxItems": 4 }));
 describe!([] Scale: with_list(&["number", "array"], 3));
 describe!([] ColorValue: color("^#[0-9A-Fa-f]{6}$", json!(["#ff8000", [1, 0.5, 0]])));
 describe!([] BackgroundValue: color("^(#[0-9A-Fa-f]{6}|transparent)$", json!(["transparent"])));

@@ -7,8 +7,8 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 
 use super::values::{
-    BackgroundValue, Choice, ColorValue, Count, Encoding, FormulaText, LightType, Numbers, Scale,
-    ShadingName,
+    BackgroundValue, Choice, ColorValue, Count, Encoding, FormulaText, LightType, Matrix, Numbers,
+    Scale, ShadingName,
 };
 use crate::scene::{Filter, Gamma, Shape, ToneMapping, Wrap};
 
@@ -107,6 +107,12 @@ pub(super) struct CameraTable {
     pub fov: Option<f64>,
     /// Switches to an orthographic view of this height.
     pub ortho_height: Option<f64>,
+    /// OpenCV's [fx, fy, cx, cy] for the picture's size, in place of `fov`.
+    pub intrinsics: Option<Numbers<4>>,
+    /// Camera to world in OpenGL's axes, row by row, in place of `position` and `target`.
+    pub pose: Option<Matrix>,
+    /// OpenCV's extrinsics, row by row, in place of `position` and `target`.
+    pub world_to_camera: Option<Matrix>,
     /// Nothing nearer than this is drawn.
     pub near: Option<f64>,
     /// Nothing farther than this is drawn.
@@ -254,6 +260,8 @@ impl MaterialTable {
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields, expecting = "a table")]
 pub(super) struct ObjectTable {
+    /// What its id stands for. Left out, the name of its `mesh` or `shape`.
+    pub name: Option<String>,
     /// Path of an OBJ, glTF, GLB, STL, PLY, 3MF or FBX model, in place of a `shape`.
     pub mesh: Option<String>,
     /// A built-in shape that fills -1 to 1, in place of a `mesh`.

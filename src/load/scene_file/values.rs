@@ -1,6 +1,6 @@
 //! The kinds of value in a scene file. Each error is the rest of a sentence that starts with the key.
 
-use glam::{DVec2, DVec3};
+use glam::{DAffine3, DMat4, DVec2, DVec3};
 use serde::Deserialize;
 use toml::Value;
 
@@ -38,7 +38,7 @@ impl TryFrom<Value> for Count {
 /// Exactly `N` numbers.
 #[derive(Clone, Copy, Deserialize)]
 #[serde(try_from = "Value")]
-pub(super) struct Numbers<const N: usize>([f64; N]);
+pub(super) struct Numbers<const N: usize>(pub [f64; N]);
 
 impl<const N: usize> TryFrom<Value> for Numbers<N> {
     type Error = String;
@@ -58,6 +58,27 @@ impl From<Numbers<2>> for DVec2 {
 impl From<Numbers<3>> for DVec3 {
     fn from(numbers: Numbers<3>) -> Self {
         numbers.0.into()
+    }
+}
+
+/// Three rows of four numbers, and perhaps `[0, 0, 0, 1]`.
+#[derive(Clone, Copy, Deserialize)]
+#[serde(try_from = "Value")]
+pub(super) struct Matrix(pub DAffine3);
+
+impl TryFrom<Value> for Matrix {
+    type Error = &'static str;
+
+    fn try_from(value: Value) -> Result<Self, Self::Error> {
+        const LAST: [f64; 4] = [0.0, 0.0, 0.0, 1.0];
+        let rows =
+            value.as_array().and_then(|rows| rows.iter().map(numbers).collect::<Option<Vec<_>>>());
+        match rows.as_deref() {
+            Some(&([x, y, z] | [x, y, z, LAST])) => Ok(Self(DAffine3::from_mat4(
+                DMat4::from_cols_array_2d(&[x, y, z, LAST]).transpose(),
+            ))),
+            _ => Err("must be three rows of four numbers, and perhaps [0, 0, 0, 1]"),
+        }
     }
 }
 

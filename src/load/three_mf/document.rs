@@ -26,6 +26,7 @@ pub struct Document {
 
 #[derive(Default)]
 pub struct Object {
+    pub name: Option<String>,
     /// Whether its type is `other`, as that of a slicer's modifiers is.
     pub is_auxiliary: bool,
     pub vertices: Vec<DVec3>,
@@ -163,7 +164,8 @@ impl Parser {
         let entries = [element.optional_index("pindex")?.unwrap_or(0); 3];
         self.default_paint = element.optional_index("pid")?.map(|group| Paint { group, entries });
         let is_auxiliary = element.raw("type") == Some(b"other");
-        self.object = Some((id, Object { is_auxiliary, ..Object::default() }));
+        self.object =
+            Some((id, Object { name: element.text("name"), is_auxiliary, ..Object::default() }));
         Ok(Scope::Object)
     }
 }

@@ -16,8 +16,10 @@ use std::path::Path;
 
 use glam::DVec3;
 
+use super::model::PartNames;
 use super::surface::{self, MAX_FILE_BYTES};
 use super::{LoadError, Loader, Model, Warning, assembly};
+use crate::scene::Part;
 use materials::Materials;
 use package::Package;
 use plan::Plan;
@@ -44,16 +46,21 @@ pub(super) fn load(loader: &mut Loader, path: &Path) -> Result<Model, LoadError>
         let Some(document) = documents.get_mut(&key.part) else { continue };
         let Some(object) = document.objects.remove(&key.id) else { continue };
         let (surface, looks) = meshes::split(&object, &document.properties);
+        let name = object.name.clone().unwrap_or_else(|| format!("object {}", key.id));
         drop(object);
         let looks = looks.into_iter().map(|it| materials.get(it, key.part, document, loader));
         let surface = surface::Surface { materials: looks.collect::<Result<_, _>>()?, ..surface };
-        built.insert(*key, surface.into_model(loader, path, CREASE_ANGLE, DVec3::Z)?.parts);
+        built.insert(*key, (name, surface.into_model(loader, path, CREASE_ANGLE, DVec3::Z)?.parts));
     }
 
-    let count = placements.iter().map(|(key, _)| built[key].len() as u64).sum();
+    let count = placements.iter().map(|(key, _)| built[key].1.len() as u64).sum();
     assembly::check_size(count, stored_triangles, path)?;
+    let mut names = PartNames::default();
     let parts = placements.iter().flat_map(|(key, transform)| {
-        built[key].iter().map(|part| assembly::place(part, *transform, path))
+        let name = names.next(&built[key].0);
+        built[key].1.iter().map(move |part| {
+            Ok(Part { name: name.clone(), ..assembly::place(part, *transform, path)? })
+        })
     });
-    Ok(Model::new(parts.collect::<Result<_, _>>()?, DVec3::Z))
+    Ok(Model::new(parts.collect::<Result<_, LoadError>>()?, DVec3::Z))
 }

@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use glam::{IVec2, U16Vec2};
 use rayon::prelude::*;
+use web_time::Instant;
 
 use super::instance::Footprint;
 use super::{Instances, Solidity};

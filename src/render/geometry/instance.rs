@@ -331,8 +331,9 @@ impl<'a> Instance<'a> {
                 ((low * nearness).min(low * farness), (high * nearness).max(high * farness));
         }
         let size = lens.size.as_vec2();
-        let to_pixels =
-            |point: Vec3A, slack: f32| (point.truncate() + slack) / SUBPIXELS as f32 + size * 0.5;
+        let to_pixels = |point: Vec3A, slack: f32| {
+            (point.truncate() + slack + lens.centre.as_vec2()) / SUBPIXELS as f32
+        };
         let (min, max) = (to_pixels(low, -2.0 - subpixels), to_pixels(high, 2.0 + subpixels));
         let pixels = Rect {
             min: min.as_ivec2().max(glam::IVec2::ZERO),

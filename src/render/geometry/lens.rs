@@ -4,14 +4,14 @@
 //!   happens here. It is scaled to put the target about one unit away, so that `f32` serves scenes
 //!   of any size and position.
 //! - **Lens space** is `(x·w, y·w, depth)`, where x and y are subpixels right of and below the
-//!   picture's centre, and w is the depth in a perspective view and 1 in an orthographic one.
+//!   picture's centre, which is the principal point, and w is the depth in a perspective view and 1 in an orthographic one.
 //! - **Nearness** is what the depth test compares: `1 / depth`, or `-depth` if orthographic. It is
 //!   linear across the picture, and keeps its precision however close the near plane is.
 
 use glam::{DAffine3, DVec2, DVec3, IVec2};
 
 use crate::render::tile::{SUBPIXELS, Tile};
-use crate::scene::{ImageSettings, Projection, View};
+use crate::scene::{ImageSettings, View};
 
 /// Vertices within this many subpixels of the picture's centre need no clipping. It is half as
 /// much again as the largest picture needs, and what the rasterizer's integers have room for.
@@ -29,6 +29,8 @@ pub struct ScreenVertex {
 pub struct Lens {
     /// The picture's size in pixels.
     pub size: IVec2,
+    /// In subpixels from the top left corner.
+    pub centre: IVec2,
     /// How many of those make one pixel of the finished picture, each way.
     pub supersample: f32,
     pub is_perspective: bool,
@@ -44,7 +46,7 @@ pub struct Lens {
 impl Lens {
     pub fn new(view: &View, image: &ImageSettings, supersample: u32) -> Self {
         let size = IVec2::new(image.width as i32, image.height as i32) * supersample as i32;
-        let is_perspective = matches!(view.projection, Projection::Perspective { .. });
+        let is_perspective = view.projection.is_perspective();
         // A power of two scales without rounding.
         let unit = view.position.distance(view.target).log2().round().exp2();
         let half_extent = view.half_extent() / if is_perspective { 1.0 } else { unit };
@@ -52,6 +54,7 @@ impl Lens {
         let least_near = if is_perspective { 1e-18 } else { f32::MIN };
         Self {
             size,
+            centre: (view.projection.centre() * (size * SUBPIXELS).as_dvec2()).round().as_ivec2(),
             supersample: supersample as f32,
             is_perspective,
             world_to_view: DAffine3::from_scale(DVec3::splat(1.0 / unit)) * view.world_to_view(),
@@ -82,7 +85,7 @@ impl Lens {
     /// The tile's top left corner, in subpixels from the picture's centre.
     #[inline(always)]
     pub fn corner_of(&self, tile: Tile) -> IVec2 {
-        tile.origin * SUBPIXELS - self.size * (SUBPIXELS / 2)
+        tile.origin * SUBPIXELS - self.centre
     }
 
     /// The centre of the tile's first pixel, in subpixels from the picture's centre.

@@ -137,9 +137,9 @@ impl Regions {
 impl<'a> Body<'a> {
     fn new(instance: &'a Instance<'a>, camera: &Lens) -> Self {
         let corners = instance.corners();
-        let picture = Extent::centred(
-            (camera.size * SUBPIXELS / 2).as_dvec2() / camera.view_to_lens.truncate().abs(),
-        );
+        let [top_left, bottom_right] = [-camera.centre, camera.size * SUBPIXELS - camera.centre]
+            .map(|it| it.as_dvec2() / camera.view_to_lens.truncate());
+        let picture = Extent { min: top_left.min(bottom_right), max: top_left.max(bottom_right) };
         let extent = Extent::around(corners, camera.is_perspective).intersection(picture);
         let near =
             corners.iter().map(|c| -c.z).fold(f64::INFINITY, f64::min).max(camera.near.into());
@@ -257,6 +257,7 @@ impl Face {
         Lens {
             supersample: 1.0,
             size,
+            centre: size * (SUBPIXELS / 2),
             is_perspective: self.is_perspective,
             world_to_view: centring * self.from_camera * camera.world_to_view,
             unit: camera.unit,

@@ -74,6 +74,7 @@ impl SkyMap {
         Lens {
             supersample: 1.0,
             size: IVec2::splat(SIDE as i32),
+            centre: IVec2::splat(SIDE as i32) * (SUBPIXELS / 2),
             is_perspective: false,
             world_to_view: DAffine3::from_scale(DVec3::splat(1.0 / texel)) * centring,
             unit: texel,

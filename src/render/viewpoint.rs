@@ -1,8 +1,9 @@
 //! Another side to see a bare model from, when the usual one shows next to nothing.
 
-use halfway::Renderer;
-use halfway::glam::{DVec2, DVec3};
-use halfway::scene::{Camera, Object, Part, Scene};
+use glam::{DVec2, DVec3};
+
+use super::renderer::Renderer;
+use crate::scene::{Camera, Object, Part, Scene};
 
 /// Fixed, so that the choice does not depend on the size of the picture.
 const PROBE_SIZE: (u32, u32) = (64, 48);
@@ -15,39 +16,41 @@ const AZIMUTHS: [f64; 6] = [30.0, -30.0, 80.0, -80.0, 150.0, -150.0];
 const ABOVE: [f64; 2] = [20.0, 60.0];
 const BELOW: [f64; 2] = [-20.0, -60.0];
 
-/// Turns a camera that nobody has aimed, if the model is edge-on or faces away from it.
-pub fn improve(scene: &mut Scene) {
-    let Camera { position: None, azimuth: None, elevation: None, .. } = scene.camera else {
-        return;
-    };
-    // Lines fill little of the frame from any side.
-    if scene.parts().all(|(_, part)| !part.mesh.data().lines.is_empty()) {
-        return;
-    }
-    let mut probe = Scene::default();
-    (probe.objects, probe.camera) = (scene.objects.clone(), scene.camera);
-    (probe.image.width, probe.image.height) = PROBE_SIZE;
-    let mut renderer = Renderer::new();
-    let mut shown = coverage(&mut renderer, &probe);
-    for elevations in [ABOVE, BELOW] {
-        if shown >= ENOUGH {
-            break;
+impl Renderer {
+    /// Turns a camera that nobody has aimed, if the model is edge-on or faces away from it. The
+    /// `halfway` command does this for a bare model.
+    pub fn choose_side(&mut self, scene: &mut Scene) {
+        let Camera { position: None, azimuth: None, elevation: None, .. } = scene.camera else {
+            return;
+        };
+        // Lines fill little of the frame from any side.
+        if scene.parts().all(|(_, part)| !part.mesh.data().lines.is_empty()) {
+            return;
         }
-        let mut to_beat = shown * WORTH_TURNING;
-        for (elevation, azimuth) in elevations.iter().flat_map(|&e| AZIMUTHS.map(|a| (e, a))) {
-            (probe.camera.azimuth, probe.camera.elevation) = (Some(azimuth), Some(elevation));
-            let covered = coverage(&mut renderer, &probe);
-            if covered > to_beat {
-                (shown, to_beat, scene.camera) = (covered, covered, probe.camera);
+        let mut probe =
+            Scene { objects: scene.objects.clone(), camera: scene.camera, ..Scene::default() };
+        (probe.image.width, probe.image.height) = PROBE_SIZE;
+        let mut shown = coverage(self, &probe);
+        for elevations in [ABOVE, BELOW] {
+            if shown >= ENOUGH {
+                break;
+            }
+            let mut to_beat = shown * WORTH_TURNING;
+            for (elevation, azimuth) in elevations.iter().flat_map(|&e| AZIMUTHS.map(|a| (e, a))) {
+                (probe.camera.azimuth, probe.camera.elevation) = (Some(azimuth), Some(elevation));
+                let covered = coverage(self, &probe);
+                if covered > to_beat {
+                    (shown, to_beat, scene.camera) = (covered, covered, probe.camera);
+                }
             }
         }
-    }
-    if scene.camera.azimuth.is_some()
-        && scene.camera.subject.is_none()
-        && scene.triangle_count() > 0
-    {
-        probe.camera = scene.camera;
-        scene.camera.target = balanced_target(&probe);
+        if scene.camera.azimuth.is_some()
+            && scene.camera.subject.is_none()
+            && scene.triangle_count() > 0
+        {
+            probe.camera = scene.camera;
+            scene.camera.target = balanced_target(&probe);
+        }
     }
 }
 
