@@ -1,16 +1,21 @@
 //! Where each input's picture goes, and the files that it must not replace.
 
 use std::collections::HashSet;
-use std::io::{self, IsTerminal};
+use std::ffi::OsStr;
+use std::fs;
+use std::io::{self, ErrorKind, IsTerminal};
 use std::path::{Component, Path, PathBuf, is_separator};
 
+use halfway::save::{self, PictureFormat, SaveError};
+
 use super::console::Failure;
+use super::picture::has_picture_extension;
 
 const DEFAULT_FOLDER: &str = "output";
 /// Models and scenes are among them, so that `-o *.obj` does not turn the first model into a PNG.
-const OTHER_FORMATS: [&str; 17] = [
-    "bin", "bmp", "exr", "gif", "glb", "gltf", "jpeg", "jpg", "mtl", "obj", "ply", "stl", "tga",
-    "tif", "tiff", "toml", "webp",
+const OTHER_FORMATS: [&str; 16] = [
+    "3mf", "bin", "bmp", "exr", "fbx", "gif", "glb", "gltf", "mtl", "obj", "ply", "stl", "tga",
+    "tif", "tiff", "toml",
 ];
 
 pub enum Destination {
@@ -18,45 +23,54 @@ pub enum Destination {
     File(PathBuf),
 }
 
-/// One destination for each input, given the value of `-o`.
-pub fn plan(inputs: &[PathBuf], output: Option<&Path>) -> Result<Vec<Destination>, Failure> {
-    let usage = |message: &str| Err(Failure::Usage(message.to_owned()));
-    match output {
-        Some(path) if path.as_os_str() == "-" => match inputs {
-            [_] if io::stdout().is_terminal() => usage("-o - writes a PNG: pipe or redirect it"),
-            [_] => Ok(vec![Destination::StandardOutput]),
-            _ => usage("-o - takes one input; with several, -o names a folder"),
-        },
-        Some(path) if inputs.len() == 1 && !names_folder(path) => {
-            Ok(vec![Destination::File(path.to_owned())])
+impl Destination {
+    /// The one file that `-o` names.
+    pub fn named(path: &Path) -> Result<Self, Failure> {
+        match path.as_os_str() == "-" {
+            true if io::stdout().is_terminal() => {
+                Err(Failure::Usage("-o - writes a picture: pipe or redirect it".to_owned()))
+            }
+            true => Ok(Self::StandardOutput),
+            false => Ok(Self::File(path.to_owned())),
         }
-        _ => Ok(in_folder(inputs, output, &[])),
     }
 }
 
-pub fn names_folder(path: &Path) -> bool {
-    path.is_dir() || path.to_string_lossy().ends_with(is_separator)
+/// The value of `-o`, if for a single picture it is a file and not a folder.
+pub fn file(output: Option<&Path>) -> Option<&Path> {
+    output.filter(|path| !names_folder(path))
 }
 
-/// `STEM.png` for each input. A stem that comes again gets a number that no other input has, and
-/// so does one with a `reserved` ending, which could clash with a file beside another picture.
-pub fn in_folder(inputs: &[PathBuf], folder: Option<&Path>, reserved: &[&str]) -> Vec<Destination> {
-    let folder = folder.unwrap_or(Path::new(DEFAULT_FOLDER));
-    // Many file systems ignore case.
-    let key = |stem: &std::ffi::OsStr| stem.to_string_lossy().to_lowercase();
-    let stems = inputs.iter().map(|input| input.file_stem().unwrap_or_default());
-    let mut taken: HashSet<_> = stems.clone().map(key).collect();
-    let mut seen = HashSet::new();
-    let destinations = stems.map(|stem| {
-        let mut name = stem.to_owned();
-        if !seen.insert(key(stem)) || reserved.iter().any(|ending| key(stem).ends_with(ending)) {
-            let mut suffixes = (2u64..).map(|number| format!("-{number}"));
-            name.push(suffixes.find(|suffix| taken.insert(key(stem) + suffix)).unwrap_or_default());
-        }
-        name.push(".png");
-        Destination::File(folder.join(name))
-    });
-    destinations.collect()
+/// The folder that `-o` stands for, where it is not a file.
+pub fn folder(output: Option<&Path>) -> &Path {
+    output.unwrap_or(Path::new(DEFAULT_FOLDER))
+}
+
+pub fn names_folder(path: &Path) -> bool {
+    is_folder(path) || path.to_string_lossy().ends_with(is_separator)
+}
+
+/// `-` is a stream, even if a folder has that name.
+pub fn is_folder(path: &Path) -> bool {
+    path.as_os_str() != "-" && path.is_dir()
+}
+
+/// What the picture of `input` is called, less its extension.
+pub fn stem(input: &Path) -> &OsStr {
+    if input.as_os_str() == "-" { "stdin".as_ref() } else { input.file_stem().unwrap_or_default() }
+}
+
+/// The picture called `name` in the folder that `-o` stands for.
+pub fn in_folder(output: Option<&Path>, name: &OsStr, format: PictureFormat) -> PathBuf {
+    let mut name = name.to_owned();
+    name.push(format!(".{}", format.extension()));
+    folder(output).join(name)
+}
+
+/// Whether every other file below `folder` would fail as this one did.
+pub fn is_hopeless(error: &SaveError, folder: &Path) -> bool {
+    matches!(error.cause.kind(), ErrorKind::StorageFull | ErrorKind::QuotaExceeded)
+        || fs::create_dir_all(folder).and_then(|()| tempfile::tempfile_in(folder)).is_err()
 }
 
 /// The files that were read as input, by their real names.
@@ -68,12 +82,12 @@ impl InputFiles {
         self.0.extend(files.iter().map(|file| real_path(file)));
     }
 
-    /// Refuses a path that is an input, or whose name promises something other than a PNG.
+    /// Refuses a path that is an input, or whose name promises something other than a picture.
     pub fn check_output(&self, path: &Path) -> Result<(), Failure> {
         self.check_unread(path)?;
         let extension = path.extension().unwrap_or_default();
         if OTHER_FORMATS.iter().any(|format| extension.eq_ignore_ascii_case(format)) {
-            return refuse(path, "pictures are saved as PNG; end the name in .png");
+            return refuse(path, "end the name of a picture in .png, .jpg or .webp");
         }
         Ok(())
     }
@@ -104,15 +118,20 @@ pub fn real_path(path: &Path) -> PathBuf {
     })
 }
 
-/// Standard output, a device or a pipe.
-pub fn is_stream(path: &Path) -> bool {
-    path == Path::new("-") || (path.exists() && !path.is_file() && !path.is_dir())
+pub fn is_standard_output(path: &Path) -> bool {
+    path.as_os_str() == "-" || save::descriptor(path) == Some(1)
 }
 
-/// Puts `ending` in the place of `.png`, or after any other name.
+/// Standard output or another descriptor, a device or a pipe.
+pub fn is_stream(path: &Path) -> bool {
+    let is_special = path.exists() && !path.is_file() && !path.is_dir();
+    path.as_os_str() == "-" || is_special || save::descriptor(path).is_some()
+}
+
+/// Puts `ending` in the place of a picture's extension, or after any other name.
 pub fn with_ending(path: &Path, ending: &str) -> PathBuf {
-    let is_png = path.extension().is_some_and(|it| it.eq_ignore_ascii_case("png"));
-    let mut name = if is_png { path.with_extension("") } else { path.to_owned() }.into_os_string();
+    let stem = if has_picture_extension(path) { path.with_extension("") } else { path.to_owned() };
+    let mut name = stem.into_os_string();
     name.push(ending);
     name.into()
 }

@@ -1,27 +1,19 @@
 //! The flags that commands share.
 
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use halfway::Look;
 use halfway::glam::DVec3;
-use halfway::load::{self, LoadError, LoadOptions, Loaded, Override};
-use halfway::save::Compression;
+use halfway::load::{self, Listings, LoadError, LoadOptions, Loaded, Override};
 use halfway::scene::{Filter, InvalidScene, Projection, Scene, Wireframe};
 
 use super::console::Failure;
 use super::lighting::LightFlags;
+use super::pipes::Pipes;
 use super::values::{self, BackgroundText, ColorText, LookParser};
 use super::{paint, viewpoint};
-
-#[derive(clap::Args)]
-pub struct PngFlags {
-    /// How hard to work at making the PNG small
-    #[arg(long, value_name = "EFFORT", default_value = "fast")]
-    #[arg(value_parser = PossibleValuesParser::new(["fast", "best"])
-        .map(|effort| if effort == "best" { Compression::Best } else { Compression::Fast }))]
-    pub compression: Compression,
-}
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Scene overrides")]
@@ -38,7 +30,7 @@ pub struct SceneFlags {
     /// blinn-phong, phong, gouraud, flat, lambert, unlit, pbr, one of `halfway shader`, or the scene's own formula; phong:8 also sets every shininess
     #[arg(long, value_name = "MODEL[:SHININESS]", value_parser = LookParser, hide_possible_values = true)]
     shading: Option<Look>,
-    /// transparent, '#rrggbb', or linear values: one for grey, or R,G,B
+    /// transparent, '#rrggbb', a CSS name, or linear values: one for grey, or R,G,B
     #[arg(long, value_name = "COLOR", value_parser = BackgroundText::parse)]
     background: Option<BackgroundText>,
     /// Look through one of a glTF file's own cameras, counted from 0
@@ -65,7 +57,7 @@ pub struct SceneFlags {
     /// Draw the visible edges of the triangles over the shading
     #[arg(long)]
     wireframe: bool,
-    /// The colour of a model that has none: '#rrggbb', or linear values: one for grey, or R,G,B
+    /// The colour of a model that has none: '#rrggbb', a CSS name, or linear values: one for grey, or R,G,B
     #[arg(long, value_name = "COLOR", value_parser = ColorText::parse)]
     color: Option<ColorText>,
     /// Generated normals keep edges sharp that bend this much [default: 60, for STL 30]
@@ -89,9 +81,23 @@ pub struct SceneFlags {
     root: Option<PathBuf>,
     #[command(flatten)]
     pub light: LightFlags,
+    #[arg(skip)]
+    pipes: Pipes,
+    /// Only a batch has them: whatever watches files has to see new ones.
+    #[arg(skip)]
+    listings: OnceLock<Listings>,
 }
 
 impl SceneFlags {
+    /// What is doubtful about the flags themselves, whatever the input.
+    pub fn warnings(&self) -> impl Iterator<Item = String> {
+        let background = match &self.background {
+            Some(BackgroundText::Color(color)) => color.warning("--background"),
+            _ => None,
+        };
+        background.into_iter().chain(self.color.as_ref().and_then(|it| it.warning("--color")))
+    }
+
     /// Loads `input` and applies the flags to it.
     pub fn open(&self, input: &Path) -> Result<Loaded, Failure> {
         self.open_with(input, &[])
@@ -102,7 +108,8 @@ impl SceneFlags {
         let mut options = self.load_options()?;
         options.overrides.extend_from_slice(settings);
         options.keep_files = !settings.is_empty();
-        self.settle(input, load::open(input, &options))
+        let name = self.pipes.admit(input, &mut options)?;
+        self.settle(input, load::open(name, &options))
     }
 
     pub fn reopen(
@@ -144,6 +151,7 @@ impl SceneFlags {
 
     /// Loads what all inputs share, before they start side by side and each would.
     pub fn load_shared(&self) -> Result<(), Failure> {
+        self.listings.get_or_init(Listings::default);
         self.light.file().map_or(Ok(()), |_| self.light.map(&self.load_options()?).map(drop))
     }
 
@@ -156,6 +164,7 @@ impl SceneFlags {
         options.overrides.clone_from(&self.overrides);
         (options.up, options.linear_colors) =
             (self.up, self.vertex_colors.as_deref() == Some("linear"));
+        options.listings = self.listings.get().cloned();
         options.model_lights = self.light.model_lights;
         Ok(options)
     }

@@ -9,10 +9,13 @@ mod destination;
 mod flags;
 mod info;
 mod init;
+mod interrupt;
 mod lighting;
 mod motion;
 mod new_file;
 mod paint;
+mod picture;
+mod pipes;
 mod render;
 mod report;
 mod schema;
@@ -39,12 +42,12 @@ Examples:
   halfway render model.obj --size 800x600 --background transparent -o model.png
   halfway render model.glb --studio           a product shot
   halfway render model.glb --ground --turntable 60 -o model.gif
-  halfway render models/*.stl --passes depth,ids -o pictures
+  halfway render models -o pictures           every model and scene below a folder
   halfway compare scene.toml --diff           Phong beside Blinn-Phong
   halfway view scene.toml                     a window; H lists the keys
   halfway info model.obj --json";
 
-/// Renders scenes and models to PNG on the CPU.
+/// Renders scenes and models to pictures on the CPU.
 #[derive(Parser)]
 #[command(version, after_help = EXAMPLES)]
 struct Arguments {
@@ -60,9 +63,9 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Render scene files or models to PNG
+    /// Render scene files, models or folders of them to PNG, JPEG or WebP
     Render(render::Render),
-    /// Put shading models side by side in one PNG, and measure how they differ
+    /// Put shading models side by side in one picture, and measure how they differ
     Compare(compare::Compare),
     /// Show a scene or model in a window, and change its shading live
     #[cfg(feature = "window")]
@@ -84,6 +87,7 @@ enum Command {
 /// Does what the process's arguments ask.
 pub fn run() -> ExitCode {
     let Arguments { command, threads, console } = Arguments::parse();
+    interrupt::clean_up_on_signals();
     let ready = console.warn(simd_warning()).and_then(|()| start_threads(threads));
     let outcome = ready.and_then(|()| match command {
         Command::Render(render) => render.run(&console),

@@ -24,7 +24,7 @@ pub struct Motion {
     /// Carry light N once around the scene, or else the environment [default: 0]
     #[arg(long, value_name = "N", num_args = 0..=1, require_equals = true, default_missing_value = "0")]
     circle_light: Option<usize>,
-    /// The number of frames: PNGs in the -o folder, or an -o that ends in .gif or .apng
+    /// The number of frames: pictures in the -o folder, or an -o that ends in .gif or .apng
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(Turntable::FRAMES))]
     pub frames: Option<u32>,
     /// Frames a second of an animation [default: 25]
@@ -47,7 +47,7 @@ impl Motion {
         let is_animation = self.animation(count, output, Compression::Fast).is_some();
         let is_picture = |path: &Path| {
             let extension = path.extension().unwrap_or_default();
-            ["png", "jpg", "webp", "mp4", "webm"]
+            ["png", "jpg", "jpeg", "webp", "mp4", "webm"]
                 .iter()
                 .any(|it| extension.eq_ignore_ascii_case(it))
         };
@@ -136,7 +136,8 @@ impl Motion {
 /// `NAME-0001.png` for `NAME.png` and frame 0.
 pub fn numbered(path: &Path, frame: u32, count: u32) -> PathBuf {
     let digits = count.to_string().len().max(LEAST_DIGITS);
-    with_ending(path, &format!("-{:0digits$}.png", frame + 1))
+    let extension = path.extension().unwrap_or_default().display();
+    with_ending(path, &format!("-{:0digits$}.{extension}", frame + 1))
 }
 
 /// The last frame stops a step short, so that the animation loops.

@@ -4,6 +4,8 @@ use std::fs::{self, File};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
+use super::interrupt;
+
 /// Lets `fill` write a file in `folder`, which appears whole under the first of `paths` that is free.
 pub fn write(
     folder: &Path,
@@ -11,6 +13,7 @@ pub fn write(
     fill: impl FnOnce(&mut File) -> io::Result<()>,
 ) -> io::Result<PathBuf> {
     fs::create_dir_all(folder)?;
+    let _busy = interrupt::postpone();
     let mut draft = tempfile::Builder::new().make_in(folder, |name| File::create_new(name))?;
     fill(draft.as_file_mut())?;
     for path in paths {

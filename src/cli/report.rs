@@ -10,7 +10,7 @@ use super::flags::SceneFlags;
 
 #[derive(clap::Args)]
 pub struct Subject {
-    /// A scene file (.toml) or a model
+    /// A scene file (.toml) or a model, or - for standard input
     pub input: PathBuf,
     /// Print JSON
     #[arg(long)]
@@ -21,6 +21,7 @@ pub struct Subject {
 
 impl Subject {
     pub fn open(&self, console: &Console) -> Result<Loaded, Failure> {
+        console.warn(self.flags.warnings())?;
         let loaded = self.flags.open(&self.input)?;
         console.warn(&loaded.warnings)?;
         Ok(loaded)

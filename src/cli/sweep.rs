@@ -1,8 +1,9 @@
 //! A setting that runs from one value to another.
 
 use halfway::load::Override;
+use halfway::scene::Gamma;
 
-const FORM: &str = "give KEY=FROM..TO with numbers, X,Y,Z or '#rrggbb', such as camera.fov=20..60";
+const FORM: &str = "give KEY=FROM..TO with numbers, X,Y,Z or colours, such as camera.fov=20..60";
 
 #[derive(Clone)]
 pub struct Sweep {
@@ -20,7 +21,7 @@ impl Sweep {
         let (mut from, mut to, is_hex) = match (hex(from), hex(to)) {
             (Some(from), Some(to)) => (from, to, true),
             (None, None) => (numbers(from).ok_or(FORM)?, numbers(to).ok_or(FORM)?, false),
-            _ => return Err("give both ends as '#rrggbb', or both as numbers"),
+            _ => return Err("give both ends as '#rrggbb' or CSS names, or both as numbers"),
         };
         // One number is a grey, or the same scale along each axis.
         match (&from[..], &to[..]) {
@@ -69,8 +70,6 @@ fn numbers(text: &str) -> Option<Vec<f64>> {
 }
 
 fn hex(text: &str) -> Option<Vec<f64>> {
-    let digits =
-        text.trim().trim_matches(['"', '\'']).strip_prefix('#').filter(|it| it.len() == 6)?;
-    let [_, bytes @ ..] = u32::from_str_radix(digits, 16).ok()?.to_be_bytes();
-    Some(bytes.map(f64::from).into())
+    let color = Gamma::None.decode_color(text.trim().trim_matches(['"', '\'']))?;
+    Some(color.to_array().map(|channel| f64::from(channel * 255.0).round()).into())
 }

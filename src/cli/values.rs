@@ -6,7 +6,9 @@ use clap::builder::{PossibleValue, TypedValueParser};
 use clap::{Arg, Command};
 use halfway::Look;
 use halfway::glam::DVec3;
-use halfway::scene::{Background, Color, Filter, Formula, Gamma, ImageSettings, Shading};
+use halfway::scene::{
+    Background, Color, Filter, Formula, Gamma, ImageSettings, Shading, hex_of_bytes,
+};
 
 /// `WxH`, or the side of a square.
 pub fn size(text: &str) -> Result<(u32, u32), String> {
@@ -113,7 +115,20 @@ pub struct ColorText(String);
 impl ColorText {
     pub fn parse(text: &str) -> Result<Self, &'static str> {
         let color = Self(text.to_owned());
-        color.decode(Gamma::default()).map(|_| color).ok_or("give '#rrggbb', a grey level or R,G,B")
+        color
+            .decode(Gamma::default())
+            .map(|_| color)
+            .ok_or("give '#rrggbb', a CSS name, a grey level or R,G,B")
+    }
+
+    /// Says so if it seems to be written from 0 to 255.
+    pub fn warning(&self, flag: &str) -> Option<String> {
+        const MOST_PLAUSIBLE: f32 = 2.0;
+        let color = self.decode(Gamma::None).filter(|it| it.max_element() > MOST_PLAUSIBLE)?;
+        let (text, hex) = (&self.0, hex_of_bytes(color)?);
+        Some(format!(
+            "{flag} {text} is far above 1, which is full brightness; for 0 to 255, write '{hex}'"
+        ))
     }
 
     pub fn decode(&self, gamma: Gamma) -> Option<Color> {
@@ -121,7 +136,7 @@ impl ColorText {
         match numbers.collect::<Option<Vec<_>>>().as_deref() {
             Some(&[grey]) => Some(Color::splat(grey)),
             Some(&[r, g, b]) => Some(Color::new(r, g, b)),
-            _ => gamma.decode_hex(&self.0),
+            _ => gamma.decode_color(&self.0),
         }
     }
 }
@@ -138,7 +153,7 @@ impl BackgroundText {
             return Ok(Self::Transparent);
         }
         let color = ColorText::parse(text).map(Self::Color);
-        color.map_err(|_| "give transparent, '#rrggbb', a grey level or R,G,B")
+        color.map_err(|_| "give transparent, '#rrggbb', a CSS name, a grey level or R,G,B")
     }
 
     pub fn decode(&self, gamma: Gamma) -> Option<Background> {

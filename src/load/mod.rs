@@ -38,7 +38,7 @@ pub use error::{LoadError, LoadErrorKind, Warning};
 pub use listings::Listings;
 pub use memory::MemoryFiles;
 pub use model::ModelCamera;
-pub use open::{Loaded, environment, open, texture};
+pub use open::{Loaded, environment, is_model, open, texture};
 pub use options::LoadOptions;
 pub use overrides::{Override, ParseOverrideError};
 #[cfg(feature = "schema")]

@@ -70,6 +70,11 @@ fn open_with(path: &Path, mut loader: Loader) -> Result<Loaded, LoadError> {
     Ok(Loaded { scene, warnings, files, searches, is_bare_model, cameras, path, options, kept })
 }
 
+/// Whether `path` has the extension of a model format that [`open`] reads, in any letter case.
+pub fn is_model(path: impl AsRef<Path>) -> bool {
+    Loader::is_model(path.as_ref())
+}
+
 /// Loads an image in any of the formats that models may use, for a material that is built in code.
 pub fn texture(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Arc<Texture>, LoadError> {
     Loader::new(options).texture(path.as_ref())

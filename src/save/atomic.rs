@@ -1,17 +1,23 @@
 //! Files that appear whole or not at all.
 
-use std::fs::{self, File, Permissions};
+use std::fs::{self, File, Metadata};
 use std::io::{self, ErrorKind};
 use std::path::Path;
 
+use super::descriptor;
+use super::draft::Draft;
+
 /// Lets `fill` write a hidden file beside `path`, which takes that name only if all goes well.
 pub(super) fn write(path: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>) -> io::Result<()> {
+    if let Some(number) = descriptor::descriptor(path) {
+        return fill(&mut descriptor::open(number, path)?);
+    }
     match fs::metadata(path) {
         Ok(old) => match fs::canonicalize(path) {
             Ok(_) if old.is_file() && old.permissions().readonly() => {
                 Err(io::Error::new(ErrorKind::PermissionDenied, "the file is read-only"))
             }
-            Ok(real) if old.is_file() => replace(&real, Some(old.permissions()), fill),
+            Ok(real) if old.is_file() => replace(&real, Some(&old), fill),
             // A rename would put a plain file in the place of the device or pipe.
             _ => fill(&mut File::options().write(true).open(path)?),
         },
@@ -26,28 +32,34 @@ pub(super) fn write(path: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>)
 
 fn replace(
     path: &Path,
-    permissions: Option<Permissions>,
+    old: Option<&Metadata>,
     fill: impl FnOnce(&mut File) -> io::Result<()>,
 ) -> io::Result<()> {
     let folder = folder_of(path);
     fs::create_dir_all(folder)?;
-    // Opened here because tempfile's own files can be read by their owner alone.
-    let mut draft = tempfile::Builder::new()
-        .prefix(".halfway-")
-        .suffix(".tmp")
-        .make_in(folder, |name| File::create_new(name))?;
-    if let Some(permissions) = permissions {
-        // Some file systems have no permissions, which is no reason to lose the picture.
-        draft.as_file().set_permissions(permissions).ok();
+    let mut draft = Draft::new(folder)?;
+    if let Some(old) = old {
+        inherit(draft.file(), old);
     }
-    fill(draft.as_file_mut())?;
+    fill(draft.file())?;
     // Some file systems admit only now that they are full, and others cannot sync at all.
-    draft.as_file().sync_data().or_else(|error| match error.kind() {
+    draft.file().sync_data().or_else(|error| match error.kind() {
         ErrorKind::Unsupported | ErrorKind::InvalidInput => Ok(()),
         _ => Err(error),
     })?;
-    draft.persist(path)?;
-    Ok(())
+    draft.publish(path)
+}
+
+/// Not every file system or user can do this, which is no reason to lose the picture.
+fn inherit(file: &File, old: &Metadata) {
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::{MetadataExt, fchown};
+        // One at a time: a user who may not give a file away may still choose its group.
+        fchown(file, None, Some(old.gid())).ok();
+        fchown(file, Some(old.uid()), None).ok();
+    }
+    file.set_permissions(old.permissions()).ok();
 }
 
 fn folder_of(path: &Path) -> &Path {
@@ -81,6 +93,7 @@ mod tests {
     #[cfg(unix)]
     #[test]
     fn permissions_are_ordinary_or_those_of_the_old_file() {
+        use std::fs::Permissions;
         use std::os::unix::fs::PermissionsExt;
         let folder = tempfile::tempdir().unwrap();
         let (ours, plain) = (folder.path().join("ours"), folder.path().join("plain"));
@@ -95,6 +108,21 @@ mod tests {
 
         fs::set_permissions(&ours, Permissions::from_mode(0o444)).unwrap();
         assert_eq!(write_text(&ours, "third").unwrap_err().kind(), ErrorKind::PermissionDenied);
+    }
+
+    #[cfg(unix)]
+    #[test]
+    fn the_owner_is_that_of_the_old_file() {
+        use std::os::unix::fs::{MetadataExt, chown};
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("a");
+        write_text(&path, "first").unwrap();
+        // Only the superuser can give it away.
+        chown(&path, Some(12), Some(34)).ok();
+        let owner = || fs::metadata(&path).map(|it| (it.uid(), it.gid())).unwrap();
+        let before = owner();
+        write_text(&path, "second").unwrap();
+        assert_eq!(owner(), before);
     }
 
     #[cfg(unix)]

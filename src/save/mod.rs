@@ -1,14 +1,17 @@
-//! Pixels to files: [`png()`] for a picture, [`Animation`] for several, [`depth_exr`] and [`ids_png`]
-//! for passes.
+//! Pixels to files: [`png()`] or [`PictureFormat`] for a picture, [`Animation`] for several,
+//! [`depth_exr`] and [`ids_png`] for passes.
 
 mod animation;
 mod apng;
 mod atomic;
 mod deflate;
+mod descriptor;
+mod draft;
 mod gif;
 mod huffman;
 mod palette;
 mod passes;
+mod picture;
 mod png;
 mod scanlines;
 mod sequence;
@@ -19,7 +22,10 @@ use std::path::{Path, PathBuf};
 
 use crate::render::Frame;
 pub use animation::{Animation, AnimationFormat};
+pub use descriptor::descriptor;
+pub use draft::discard_unfinished;
 pub use passes::{depth_exr, ids_png};
+pub use picture::PictureFormat;
 use scanlines::{Layout, Raster};
 
 /// How hard to work at making a file small. The pixels are the same either way.
@@ -46,7 +52,7 @@ pub struct SaveError {
 
 /// Saves `frame` as a PNG file, whole or not at all, and creates the folders that lead to it.
 ///
-/// A symbolic link is followed. A device or a named pipe is written to directly.
+/// A symbolic link is followed. A device, a named pipe or a [`descriptor()`] is written to directly.
 pub fn png(
     frame: &Frame,
     path: impl AsRef<Path>,

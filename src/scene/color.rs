@@ -3,6 +3,12 @@
 /// Linear red, green and blue; 1 is full brightness.
 pub type Color = glam::Vec3;
 
+/// `#rrggbb` for three whole numbers from 0 to 255: what is meant by a colour such as `[200, 50, 50]`.
+pub fn hex_of_bytes(numbers: Color) -> Option<String> {
+    let bytes @ [r, g, b] = numbers.to_array().map(|number| number as u8);
+    (bytes.map(f32::from) == numbers.to_array()).then(|| format!("#{r:02x}{g:02x}{b:02x}"))
+}
+
 /// The curve between stored values and linear light.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -30,6 +36,21 @@ impl Gamma {
         let digits = text.strip_prefix('#').filter(|digits| digits.len() == 6).filter(is_hex)?;
         let [_, rgb @ ..] = u32::from_str_radix(digits, 16).ok()?.to_be_bytes();
         Some(rgb.map(|byte| self.decode(f32::from(byte) / 255.0)).into())
+    }
+
+    /// The linear colour that `#rrggbb`, `#rgb` or a CSS name in any letter case stands for.
+    pub fn decode_color(self, text: &str) -> Option<Color> {
+        match text.strip_prefix('#') {
+            Some(digits) if digits.len() == 3 => {
+                let doubled: String = digits.chars().flat_map(|digit| [digit; 2]).collect();
+                self.decode_hex(&format!("#{doubled}"))
+            }
+            Some(_) => self.decode_hex(text),
+            None => {
+                let bytes = csscolorparser::NAMED_COLORS.get(text.into())?;
+                Some(bytes.map(|byte| self.decode(f32::from(byte) / 255.0)).into())
+            }
+        }
     }
 
     /// Linear light in `[0, 1]` as a stored value.

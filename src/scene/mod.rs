@@ -34,7 +34,7 @@ use glam::{DMat3, DQuat, DVec3};
 
 pub use bounds::Bounds;
 pub use camera::{Camera, Projection};
-pub use color::{Color, Gamma, ToneMapping};
+pub use color::{Color, Gamma, ToneMapping, hex_of_bytes};
 pub use environment::{Environment, EnvironmentMap};
 pub use formula::{Formula, FormulaError};
 pub use invalid::InvalidScene;

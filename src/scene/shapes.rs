@@ -9,6 +9,7 @@ use super::invalid::require;
 use super::{InvalidScene, Mesh, MeshData};
 
 const TORUS_TUBE_RADIUS: f64 = 0.3;
+const MAX_CONE_RINGS: u32 = 32;
 
 /// A mesh that needs no file. Each spans `[-1, 1]`, has normals and UVs, and is round about Y.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -63,8 +64,7 @@ impl Shape {
             self.name()
         );
         let mut data = MeshData::default();
-        // An even number, so that a ring of vertices lies on the equator.
-        let rings = segments.div_ceil(4) * 2;
+        let rings = rings(segments);
         match self {
             Self::Sphere => add_lathe(&mut data, segments, rings, |v| {
                 let normal = -on_circle(v * PI + PI / 2.0);
@@ -83,7 +83,7 @@ impl Shape {
                 // The tip has no one normal. Rings keep the creases that this causes close to it.
                 let normal = DVec2::new(2.0, 1.0).normalize();
                 let profile = |v| (DVec2::new(1.0 - v, 2.0 * v - 1.0), normal);
-                add_lathe(&mut data, segments, rings.min(32), profile);
+                add_lathe(&mut data, segments, rings.min(MAX_CONE_RINGS), profile);
                 add_cap(&mut data, segments, -1.0);
             }
             Self::Plane => add_square(&mut data, segments, Vec3::ZERO, Vec3::Y, Vec3::NEG_Z),
@@ -98,6 +98,21 @@ impl Shape {
         Mesh::new(data)
     }
 
+    /// A close upper bound on the triangles of [`Self::mesh`], or `None` if that would fail.
+    pub(crate) fn most_triangles(self, segments: u32) -> Option<u64> {
+        self.allowed_segments().contains(&segments).then(|| {
+            let rows = match self {
+                Self::Sphere => rings(segments),
+                Self::Torus => rings(segments).next_multiple_of(4),
+                Self::Cylinder => 2,
+                Self::Cone => rings(segments).min(MAX_CONE_RINGS),
+                Self::Plane => segments,
+                Self::Cube => 6 * segments,
+            };
+            2 * u64::from(segments) * u64::from(rows)
+        })
+    }
+
     fn is_round(self) -> bool {
         !matches!(self, Self::Cube | Self::Plane)
     }
@@ -105,6 +120,11 @@ impl Shape {
     fn allowed_segments(self) -> RangeInclusive<u32> {
         if self.is_round() { 3..=4096 } else { 1..=1024 }
     }
+}
+
+/// An even number, so that a ring of vertices lies on the equator.
+fn rings(segments: u32) -> u32 {
+    segments.div_ceil(4) * 2
 }
 
 /// Cosine and sine, exactly zero on the axes so that poles close.
@@ -240,6 +260,15 @@ mod tests {
                 }
                 assert!((b.2 - a.2).perp_dot(c.2 - a.2) > 0.0, "{shape:?}");
             }
+        }
+    }
+
+    #[test]
+    fn the_triangles_are_known_closely_beforehand() {
+        for &shape in Shape::ALL {
+            let (built, most) =
+                (corners(shape, 90).len() as u64, shape.most_triangles(90).unwrap());
+            assert!(built <= most && most <= built + built / 10, "{shape:?}: {built} of {most}");
         }
     }
 

@@ -1,9 +1,11 @@
 //! The real binary, end to end.
 
 mod animation;
+mod colors;
 mod compare;
 mod first_minutes;
 mod flags;
+mod folders;
 mod formulas;
 mod lighting;
 mod messages;
@@ -16,6 +18,8 @@ mod runs;
 mod safety;
 mod shading_models;
 mod shipped;
+#[cfg(unix)]
+mod streams;
 mod turntable;
 #[cfg(all(feature = "window", target_os = "linux"))]
 mod view;

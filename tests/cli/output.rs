@@ -1,6 +1,6 @@
 //! Where pictures go.
 
-use image::ColorType;
+use image::{ColorType, ImageFormat};
 
 use crate::{Folder, SQUARE};
 
@@ -27,6 +27,47 @@ fn only_a_transparent_picture_has_alpha() {
     let color = |arguments| image::load_from_memory(&folder.stdout(arguments)).unwrap().color();
     assert_eq!(color("render tile.obj --size 9x9 -o -"), ColorType::Rgb8);
     assert_eq!(color("render tile.obj --size 9x9 -o - --background transparent"), ColorType::Rgba8);
+}
+
+#[test]
+fn the_format_follows_the_extension_or_the_flag() {
+    let folder = Folder::new();
+    for (arguments, file, format) in [
+        ("render square.toml -o a.JPEG", "a.JPEG", ImageFormat::Jpeg),
+        ("render square.toml -o a.webp --passes ids", "a.ids.png", ImageFormat::Png),
+        ("render square.toml tile.obj -o p --format jpg", "p/tile.jpg", ImageFormat::Jpeg),
+        (
+            "render square.toml --turntable 2 --format webp",
+            "output/square-0002.webp",
+            ImageFormat::WebP,
+        ),
+        ("compare square.toml -o b.jpg", "b.jpg", ImageFormat::Jpeg),
+        ("compare square.toml --format webp", "output/square.webp", ImageFormat::WebP),
+        (
+            "compare square.toml --circle-light --frames 2 --format jpeg",
+            "output/square-0001.jpg",
+            ImageFormat::Jpeg,
+        ),
+    ] {
+        folder.run(&format!("{arguments} --size 16")).success();
+        assert_eq!(image::guess_format(&folder.read(file)).unwrap(), format, "{arguments}");
+    }
+    for output in ["a.png", "a.gif --turntable 2"] {
+        folder.run(&format!("render square.toml --format jpg -o {output}")).code(2);
+    }
+}
+
+#[test]
+fn webp_keeps_every_pixel_and_jpeg_refuses_transparency() {
+    let folder = Folder::new();
+    for scene in ["square.toml", "square.toml --background transparent"] {
+        assert!(folder.render(scene) == folder.render(&format!("{scene} --format webp")));
+    }
+    for command in ["render", "compare"] {
+        let said =
+            folder.stderr(&format!("{command} square.toml --background transparent -o a.jpg"), 1);
+        assert!(said.contains("JPEG has no transparency") && !folder.path("a.jpg").exists());
+    }
 }
 
 #[test]
@@ -85,7 +126,7 @@ fn a_file_that_is_read_is_never_overwritten() {
 #[test]
 fn an_output_that_cannot_be_written_is_named() {
     let folder = Folder::new();
-    for output in ["tile.obj/inside.png", "photo.jpg", "tile.obj", "other.TOML"] {
+    for output in ["tile.obj/inside.png", "photo.bmp", "tile.obj", "other.TOML"] {
         let said = folder.stderr(&format!("render square.toml -o {output}"), 1);
         assert!(said.starts_with(&format!("error: cannot write {output}: ")), "{said}");
     }

@@ -3,13 +3,13 @@
 use std::path::Path;
 
 use halfway::load::Loaded;
-use halfway::save::{self, Compression};
+use halfway::save::{Compression, PictureFormat};
 use halfway::scene::Scene;
 use halfway::{Frame, Renderer};
 
 use super::report::Report;
 use crate::cli::console::{self, Console, Failure};
-use crate::cli::destination::{self, Destination, InputFiles};
+use crate::cli::destination::{self, InputFiles};
 use crate::cli::flags::SceneFlags;
 use crate::cli::motion::{Motion, numbered};
 use crate::compare::{Request, Steady, compare, survey};
@@ -21,6 +21,7 @@ pub struct Frames<'a> {
     pub first: &'a Loaded,
     pub request: &'a Request,
     pub count: u32,
+    pub format: PictureFormat,
     pub wants_json: bool,
 }
 
@@ -34,12 +35,12 @@ impl Frames<'_> {
     ) -> Result<(), Failure> {
         let Self { motion, input, request, count, .. } = *self;
         let animation = motion.animation(Some(count), output, compression).zip(output);
-        let paths = match (animation, &destination::in_folder(&[input.to_owned()], output, &[])[..])
-        {
-            (None, [Destination::File(path)]) => {
-                (0..count).map(|i| numbered(path, i, count)).collect()
+        let paths = match animation {
+            Some((_, path)) => vec![path.to_owned()],
+            None => {
+                let path = destination::in_folder(output, destination::stem(input), self.format);
+                (0..count).map(|i| numbered(&path, i, count)).collect()
             }
-            _ => Vec::from_iter(output.map(Path::to_owned)),
         };
         paths.iter().try_for_each(|path| read.check_unread(path))?;
 
@@ -71,7 +72,7 @@ impl Frames<'_> {
             }
             None => {
                 for (index, path) in (0..).zip(&paths) {
-                    save::png(&draw(index, path)?, path, compression)?;
+                    self.format.save(&draw(index, path)?, path)?;
                 }
             }
         }

@@ -7,13 +7,15 @@ mod report;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use halfway::{Frame, Renderer, save};
+use halfway::save::PictureFormat;
+use halfway::{Frame, Renderer};
 
 use super::blank;
 use super::console::{self, Console, Failure};
 use super::destination::{self, Destination, InputFiles};
-use super::flags::{PngFlags, require_known};
+use super::flags::require_known;
 use super::motion::Motion;
+use super::picture::PictureFlags;
 use crate::compare::{Steady, compare};
 use choice::Choice;
 use frames::Frames;
@@ -31,13 +33,13 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Compare {
-    /// A scene file (.toml) or a model
+    /// A scene file (.toml) or a model, or - for standard input
     input: PathBuf,
-    /// The sheet's PNG file, a folder, or - for standard output [default: output/STEM.png, which replaces the picture that render writes there]
+    /// The sheet's file (.png, .jpg or .webp), a folder, or - for standard output [default: output/STEM.png, which replaces the picture that render writes there]
     #[arg(long, short, value_name = "PATH")]
     output: Option<PathBuf>,
     #[command(flatten)]
-    png: PngFlags,
+    picture: PictureFlags,
     /// Print JSON in place of the table
     #[arg(long)]
     json: bool,
@@ -52,7 +54,9 @@ impl Compare {
         let input = &self.input;
         let request = self.choice.request()?;
         self.motion.check(self.motion.frames, self.output.as_deref())?;
-        let file = self.output_file()?;
+        let format = self.picture.format(destination::file(self.output.as_deref()))?;
+        let file = self.output_file(format)?;
+        console.warn(self.choice.scene_flags().warnings())?;
         let loaded = self.motion.open(self.choice.scene_flags(), input)?;
         request.models.iter().try_for_each(|look| require_known(look, &loaded.scene))?;
         console.warn(&loaded.warnings)?;
@@ -75,9 +79,10 @@ impl Compare {
                 first: &loaded,
                 request: &request,
                 count,
+                format,
                 wants_json: *json,
             };
-            return frames.save(self.output.as_deref(), self.png.compression, &read, console);
+            return frames.save(self.output.as_deref(), self.picture.compression, &read, console);
         }
         file.iter().try_for_each(|path| read.check_output(path))?;
 
@@ -93,8 +98,7 @@ impl Compare {
         }))?;
 
         let Some(path) = file else {
-            return save::write_png(&comparison.sheet, io::stdout(), self.png.compression)
-                .map_err(Failure::standard_output);
+            return format.write(&comparison.sheet, io::stdout()).map_err(Failure::standard_output);
         };
         if self.output.as_deref().is_none_or(destination::names_folder)
             && holds_another_picture(&path, &comparison.sheet)
@@ -105,7 +109,7 @@ impl Compare {
                 path.display()
             )]);
         }
-        save::png(&comparison.sheet, &path, self.png.compression)?;
+        format.save(&comparison.sheet, &path)?;
         let report = Report::new(&comparison, &path);
         if self.json {
             return console::print(&serde_json::to_string_pretty(&report)?);
@@ -116,19 +120,23 @@ impl Compare {
     }
 
     /// `None` if the sheet goes to standard output, which then carries nothing else.
-    fn output_file(&self) -> Result<Option<PathBuf>, Failure> {
-        match destination::plan(std::slice::from_ref(&self.input), self.output.as_deref())?.pop() {
-            Some(Destination::File(path)) if !is_standard_output(&path) => Ok(Some(path)),
+    fn output_file(&self, format: PictureFormat) -> Result<Option<PathBuf>, Failure> {
+        let output = self.output.as_deref();
+        let Some(file) = destination::file(output) else {
+            return Ok(Some(destination::in_folder(
+                output,
+                destination::stem(&self.input),
+                format,
+            )));
+        };
+        match Destination::named(file)? {
+            Destination::File(path) if !destination::is_standard_output(&path) => Ok(Some(path)),
             _ if self.json => Err(Failure::Usage(
                 "the JSON and the sheet cannot share standard output; name a file with -o".into(),
             )),
             _ => Ok(None),
         }
     }
-}
-
-fn is_standard_output(path: &Path) -> bool {
-    ["/dev/stdout", "/dev/fd/1", "/proc/self/fd/1"].iter().any(|name| path == Path::new(name))
 }
 
 /// One of the same size is taken for an earlier run's sheet.

@@ -113,6 +113,15 @@ impl Lane<'_> {
         road.changed.notify_all();
     }
 
+    /// Waits until no other job runs, and keeps new ones out. `false` if there never are others.
+    pub fn take_all(&mut self) -> bool {
+        let is_shared = self.road.lanes > 1;
+        if is_shared {
+            self.resize(self.road.budget + 1);
+        }
+        is_shared
+    }
+
     /// Runs `work` on this job's threads. One that crowds out others gets their threads too.
     pub fn install<T: Send>(
         &self,

@@ -1,12 +1,16 @@
 //! `halfway render`.
 //!
-//! `plan` names the files, `batch` works through them on `lanes`, and `shoot` draws and saves.
+//! `plan` lists the files under their `names`, `batch` works through them on `lanes`, and `shoot`
+//! draws and saves.
 
 mod batch;
+mod folder;
 mod lanes;
 mod memory;
+mod names;
 mod plan;
 mod progress;
+mod record;
 mod shoot;
 
 use std::path::{Path, PathBuf};
@@ -14,8 +18,9 @@ use std::path::{Path, PathBuf};
 use halfway::load::Loaded;
 
 use super::console::{Console, Failure};
-use super::flags::{PngFlags, SceneFlags};
+use super::flags::SceneFlags;
 use super::motion::Motion;
+use super::picture::PictureFlags;
 use super::turntable::Turntable;
 use super::watch::Watch;
 use batch::Batch;
@@ -30,23 +35,30 @@ Examples:
   halfway render model.glb --environment sky.hdr --occlusion --exposure 1.5
   halfway render model.glb --ground --turntable 60 --size 480x360 -o model.gif
   halfway render scene.toml --animate lights.0.intensity=0..2 --frames 50 -o dawn.gif
-  halfway render models/*.stl -o pictures --skip-existing --part 1/4";
+  halfway render models -o pictures --skip-existing --format jpg --json
+  halfway render a.stl b.stl -o pictures/     the / makes it a folder, even for one input";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Render {
-    /// Scene files (.toml) or models
+    /// Scene files (.toml), models, folders of them, or - for standard input
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
-    /// A PNG file, a folder, or - for standard output [default: output/STEM.png]
+    /// A .png, .jpg or .webp file, a folder, or - for standard output [default: output/STEM.png]
     #[arg(long, short, value_name = "PATH")]
     output: Option<PathBuf>,
     #[command(flatten)]
-    png: PngFlags,
+    picture: PictureFlags,
+    /// Name a picture after its input's whole name: model.stl.png
+    #[arg(long)]
+    keep_extension: bool,
+    /// Print a line of JSON for each input, in place of the names of the files
+    #[arg(long)]
+    json: bool,
     /// Also write NAME.depth.exr, NAME.normals.png or NAME.ids.png beside each NAME.png
     #[arg(long, value_name = "PASS,...", value_delimiter = ',', ignore_case = true)]
     passes: Vec<Pass>,
-    /// Circle the scene in N frames: PNGs in the -o folder, or an -o that ends in .gif or .apng
+    /// Circle the scene in N frames: pictures in the -o folder, or an -o that ends in .gif or .apng
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(Turntable::FRAMES))]
     #[arg(conflicts_with = "frames")]
     turntable: Option<u32>,
@@ -70,7 +82,8 @@ pub struct Render {
 
 impl Render {
     pub fn run(&self, console: &Console) -> Result<(), Failure> {
-        let plan = Plan::new(self)?;
+        let plan = Plan::new(self, console)?;
+        console.warn(self.flags.warnings())?;
         if !self.watch {
             return Batch::new(self, &plan, console).run();
         }
@@ -78,11 +91,10 @@ impl Render {
             return Err(Failure::Usage("--watch takes one input".to_owned()));
         };
         let mut watch =
-            Watch::new(task.input, || self.open(task.input)).and(self.flags.light.file());
+            Watch::new(&task.input, || self.open(&task.input)).and(self.flags.light.file());
         let mut outcome = watch.load();
         loop {
-            let render = |loaded| Batch::new(self, &plan, console).run_loaded(task, loaded);
-            if let Err(failure) = outcome.and_then(render) {
+            if let Err(failure) = Batch::new(self, &plan, console).run_alone(task, || outcome) {
                 failure.report();
             }
             outcome = watch.reload();

@@ -1,13 +1,14 @@
-//! Which files a run writes. Their names and their division into parts follow from the arguments.
+//! Which files a run writes. Their names and their parts do not depend on what has been written.
 
 use std::path::{Path, PathBuf};
 
-use halfway::save::Animation;
+use halfway::save::{Animation, PictureFormat};
 
 use super::Render;
-use crate::cli::console::Failure;
+use super::names::{Named, Naming};
+use crate::cli::console::{Console, Failure};
 use crate::cli::destination::{self, Destination, with_ending};
-use crate::cli::motion;
+use crate::cli::{motion, pipes};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum)]
 pub enum Pass {
@@ -46,6 +47,12 @@ impl Part {
 
     fn of<T>(self, items: impl Iterator<Item = T>) -> impl Iterator<Item = T> {
         items.skip(self.first).step_by(self.count)
+    }
+
+    /// Goes by the name alone, so that a file which arrives between two parts moves no other.
+    fn has(self, named: &Named) -> bool {
+        let name = named.name.to_string_lossy().replace('\\', "/");
+        zlib_rs::crc32::crc32(0, name.as_bytes()) as usize % self.count == self.first
     }
 }
 
@@ -86,14 +93,16 @@ impl Shot {
     }
 }
 
-pub struct Task<'a> {
-    pub input: &'a Path,
-    /// Where the input is on the command line.
+pub struct Task {
+    pub input: PathBuf,
+    /// Where the input is among those of all parts.
     pub place: usize,
+    /// Why it cannot be drawn.
+    pub fault: Option<String>,
     destination: Destination,
 }
 
-impl Task<'_> {
+impl Task {
     /// Whether it need not even be loaded. A picture beside the input may be its texture instead,
     /// and only loading tells.
     pub fn is_done(&self, left: &[Shot]) -> bool {
@@ -102,13 +111,18 @@ impl Task<'_> {
 
     fn writes_beside_input(&self) -> bool {
         let Destination::File(path) = &self.destination else { return false };
-        destination::real_path(path).parent() == destination::real_path(self.input).parent()
+        destination::real_path(path).parent() == destination::real_path(&self.input).parent()
     }
 }
 
 pub struct Plan<'a> {
+    /// The inputs of all parts, with folders replaced by what is below them.
+    pub inputs: Vec<PathBuf>,
     /// The inputs of this part.
-    pub tasks: Vec<Task<'a>>,
+    pub tasks: Vec<Task>,
+    /// Whether the arguments are several inputs or a folder, however little that holds.
+    pub is_batch: bool,
+    pub format: PictureFormat,
     arguments: &'a Render,
     passes: Vec<Pass>,
     animation: Option<Animation>,
@@ -116,31 +130,55 @@ pub struct Plan<'a> {
 }
 
 impl<'a> Plan<'a> {
-    pub fn new(arguments: &'a Render) -> Result<Self, Failure> {
-        let Render { inputs, motion, part, .. } = arguments;
+    pub fn new(arguments: &'a Render, console: &Console) -> Result<Self, Failure> {
+        let Render { inputs, motion, picture, .. } = arguments;
         let (output, count) = (arguments.output.as_deref(), arguments.frame_count());
-        let animation = motion.animation(count, output, arguments.png.compression);
+        let animation = motion.animation(count, output, picture.compression);
         motion.check(count, output)?;
-        if let Some(fault) = misuse(arguments, animation.is_some()) {
+        let has_folder = inputs.iter().any(|input| destination::is_folder(input));
+        let is_batch = has_folder || inputs.len() > 1;
+        let is_one_file = !is_batch && (count.is_none() || animation.is_some());
+        let file = destination::file(output).filter(|_| is_one_file);
+        if let Some(fault) = misuse(arguments, is_batch, animation.is_some(), file.is_some()) {
             return Err(Failure::Usage(fault.to_owned()));
         }
+        let format = picture.format(file)?;
         let mut passes = arguments.passes.clone();
         passes.sort();
         passes.dedup();
-        let destinations = match (count, animation) {
-            (Some(_), None) => destination::in_folder(inputs, output, &[]),
-            _ if inputs.len() > 1 && !passes.is_empty() => {
-                let endings = passes.iter().filter_map(|pass| pass.ending().strip_suffix(".png"));
-                destination::in_folder(inputs, output, &endings.collect::<Vec<_>>())
-            }
-            _ => destination::plan(inputs, output)?,
+        let may_clash = passes.iter().filter(|_| is_batch && count.is_none());
+        let endings: Vec<_> = may_clash.filter_map(|it| it.ending().strip_suffix(".png")).collect();
+        let naming = Naming { keeps_extension: arguments.keep_extension, pass_endings: &endings };
+        let all = if has_folder { naming.mirrored(inputs, console) } else { naming.flat(inputs) };
+        if let Some(numbered) =
+            all.iter().find(|it| !has_folder && it.name != naming.stem(&it.input))
+        {
+            doubt_number(numbered, arguments, console)?;
+        }
+
+        let part = arguments.part.unwrap_or(Part::WHOLE);
+        let (share, frames) = if is_batch { (part, Part::WHOLE) } else { (Part::WHOLE, part) };
+        let ours: Vec<_> = match has_folder {
+            true => all.iter().enumerate().filter(|(_, named)| share.has(named)).collect(),
+            false => share.of(all.iter().enumerate()).collect(),
         };
-        let part = part.unwrap_or(Part::WHOLE);
-        let (share, frames) =
-            if inputs.len() > 1 { (part, Part::WHOLE) } else { (Part::WHOLE, part) };
-        let tasks = share.of(inputs.iter().zip(destinations).enumerate());
-        let tasks = tasks.map(|(place, (input, destination))| Task { input, place, destination });
-        Ok(Self { tasks: tasks.collect(), arguments, passes, animation, frames })
+        let task = |(place, Named { input, name, fault }): (usize, &Named)| {
+            let in_folder = || Ok(Destination::File(destination::in_folder(output, name, format)));
+            let destination = file.map_or_else(in_folder, Destination::named)?;
+            Ok(Task { input: input.clone(), place, fault: fault.clone(), destination })
+        };
+        let tasks = ours.into_iter().map(task).collect::<Result<_, Failure>>()?;
+        let inputs = all.into_iter().map(|named| named.input).collect();
+        Ok(Self { inputs, tasks, is_batch, format, arguments, passes, animation, frames })
+    }
+
+    /// The files of `task` that `--skip-existing` leaves alone.
+    pub fn kept(&self, task: &Task) -> Vec<PathBuf> {
+        if !self.arguments.skip_existing {
+            return Vec::new();
+        }
+        let outputs = self.all_shots(task).into_iter().flat_map(|shot| shot.outputs);
+        outputs.filter(Output::exists).filter_map(|it| it.path().map(Path::to_owned)).collect()
     }
 
     /// All that this part makes of `task`, done or not.
@@ -175,23 +213,56 @@ impl<'a> Plan<'a> {
     }
 }
 
+/// A number holds only for these very arguments, so no other run can rely on it.
+fn doubt_number(numbered: &Named, arguments: &Render, console: &Console) -> Result<(), Failure> {
+    let (input, name) = (numbered.input.display(), numbered.name.display());
+    let fault =
+        format!("{input} gets the name {name}, which depends on the other inputs and their order");
+    let advice = "give the folder that holds them, and -o mirrors it";
+    if arguments.skip_existing {
+        let risk = "so --skip-existing could keep another model's picture";
+        return Err(Failure::Usage(format!("{fault}, {risk}; {advice}")));
+    }
+    console.warn(arguments.part.map(|_| format!("{fault}, so parts may disagree on it; {advice}")))
+}
+
 /// The first reason why the arguments do not go together.
-fn misuse(arguments: &Render, is_animation: bool) -> Option<&'static str> {
-    let Render { inputs, part, watch, skip_existing, .. } = arguments;
+fn misuse(
+    arguments: &Render,
+    is_batch: bool,
+    is_animation: bool,
+    is_named: bool,
+) -> Option<&'static str> {
+    let Render { inputs, part, watch, skip_existing, json, .. } = arguments;
+    let output = arguments.output.as_deref();
     let has_passes = !arguments.passes.is_empty();
-    let is_stream = arguments.output.as_deref().is_some_and(destination::is_stream);
+    let is_stream = output.is_some_and(destination::is_stream);
     let needs_files = has_passes || *watch || *skip_existing || part.is_some();
     let faults = [
         (
             arguments.turntable.is_some() && arguments.motion.moves_camera(),
             "--turntable sets the camera; with --frames, animate camera.azimuth instead",
         ),
-        (is_animation && inputs.len() > 1, "an animation takes one input"),
+        (*watch && is_batch, "--watch takes one input"),
+        (*watch && inputs.iter().any(|it| pipes::is_pipe(it)), "--watch takes a file, not a pipe"),
+        (
+            *skip_existing && !is_named && inputs.iter().any(|it| pipes::is_nameless(it)),
+            "a pipe has no name for --skip-existing to know its picture by; name a file with -o",
+        ),
+        (
+            *json && output.is_some_and(destination::is_standard_output),
+            "the JSON and the picture cannot share standard output; name a file with -o",
+        ),
+        (is_animation && is_batch, "an animation takes one input"),
         (is_animation && part.is_some(), "an animation cannot be made in parts; give -o a folder"),
         (is_animation && has_passes, "an animation has no passes; give -o a folder"),
         (
             is_stream && needs_files,
             "with --passes, --part, --skip-existing or --watch, -o names a file or a folder",
+        ),
+        (
+            is_batch && output.is_some_and(|path| path.as_os_str() == "-"),
+            "-o - takes one input; with several, -o names a folder",
         ),
     ];
     faults.into_iter().find_map(|(applies, fault)| applies.then_some(fault))

@@ -6,12 +6,13 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use halfway::load::Loaded;
+use halfway::save::PictureFormat;
 use halfway::scene::Scene;
 use halfway::{Frame, RenderError, Renderer, save};
+use indicatif::ProgressBar;
 
 use super::Render;
 use super::plan::{Output, Pass, Shot};
-use super::progress::Progress;
 use crate::cli::blank;
 use crate::cli::console::{Console, Failure};
 use crate::cli::turntable::Turntable;
@@ -21,6 +22,8 @@ use crate::cli::turntable::Turntable;
 pub struct Log {
     pub warnings: Vec<String>,
     pub written: Vec<PathBuf>,
+    /// The files that `--skip-existing` leaves alone.
+    pub kept: Vec<PathBuf>,
     /// The frames that the progress bar has been told of.
     pub frames: u64,
 }
@@ -28,7 +31,8 @@ pub struct Log {
 pub struct Set<'a> {
     pub arguments: &'a Render,
     pub console: &'a Console,
-    pub progress: &'a Progress,
+    pub progress: &'a ProgressBar,
+    pub format: PictureFormat,
     pub input: &'a Path,
     pub loaded: &'a Loaded,
     pub turntable: Option<Turntable>,
@@ -42,24 +46,22 @@ impl Set<'_> {
         renderer: &mut Renderer,
         log: &mut Log,
     ) -> Result<(), Failure> {
-        let compression = self.arguments.png.compression;
         let mut drawn = HashSet::new();
         let mut count = |frame: u32, log: &mut Log| {
             let new = drawn.insert(frame).into();
             log.frames += new;
-            self.progress.advance(new);
+            self.progress.inc(new);
         };
         for output in &shot.outputs {
             let mut frame = Frame::default();
             match output {
                 Output::Piped => {
                     self.draw(shot.frame, renderer, &mut frame, log)?;
-                    save::write_png(&frame, io::stdout(), compression)
-                        .map_err(Failure::standard_output)?;
+                    self.format.write(&frame, io::stdout()).map_err(Failure::standard_output)?;
                 }
                 Output::Picture(path) => {
                     self.draw(shot.frame, renderer, &mut frame, log)?;
-                    save::png(&frame, path, compression)?;
+                    self.format.save(&frame, path)?;
                 }
                 Output::Pass(path, pass) => self.pass(shot.frame, *pass, renderer, path)?,
                 Output::Animation(path, animation) => animation.save(path, |index, frame| {
@@ -111,7 +113,7 @@ impl Set<'_> {
         path: &Path,
     ) -> Result<(), Failure> {
         let (scene, look) = (self.scene(index)?, self.arguments.flags.look());
-        let compression = self.arguments.png.compression;
+        let compression = self.arguments.picture.compression;
         let saved = match pass {
             Pass::Depth => renderer.render_depth(&scene).map(|it| save::depth_exr(&it, path)),
             Pass::Normals => {

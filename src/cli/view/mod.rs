@@ -29,7 +29,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct View {
-    /// A scene file (.toml) or a model
+    /// A scene file (.toml) or a model, or - for standard input
     input: PathBuf,
     /// Where the S key saves pictures
     #[arg(long, short, value_name = "FOLDER", default_value = "output")]
@@ -44,6 +44,7 @@ impl View {
         if output.as_os_str() == "-" {
             return Err(Failure::Usage("-o names a folder here, not standard output".to_owned()));
         }
+        console.warn(flags.warnings())?;
         let (look, path) = (flags.look(), input.clone());
         let mut watch = Watch::new(&input, move || flags.open(&path));
         let viewer = Viewer::new(input, output, watch.load()?, look, console)?;

@@ -7,7 +7,7 @@ use halfway::save::{Compression, write_png};
 
 use super::screen;
 use crate::cli::console::Failure;
-use crate::cli::destination::InputFiles;
+use crate::cli::destination::{self, InputFiles};
 use crate::cli::new_file;
 
 /// Writes `STEM-view-N.png` with the first N that is free, and not a file that the scene `wants`.
@@ -20,7 +20,7 @@ pub fn save(
     let mut inputs = InputFiles::default();
     inputs.add(wants);
     let paths = (1u64..).map(|number| {
-        let mut name = input.file_stem().unwrap_or_default().to_owned();
+        let mut name = destination::stem(input).to_owned();
         name.push(format!("-view-{number}.png"));
         folder.join(name)
     });

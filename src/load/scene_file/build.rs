@@ -5,11 +5,13 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
+use super::colors;
 use super::document::Place;
 use super::environment::environment;
 use super::lights::light;
 use super::materials::Materials;
 use super::objects::{Stock, reading};
+use super::room::Room;
 use super::shaders::formulas;
 use super::tables::{CameraTable, ImageTable, RenderTable, RigTable, SceneFile};
 use super::values::Choice;
@@ -47,6 +49,7 @@ pub(super) fn scene(
     };
     // Also before the models, so that a slip is told without waiting for them.
     scene.validate().map_err(|invalid| root.invalid(invalid))?;
+    colors::warnings(file, root).into_iter().for_each(|warning| loader.warn(warning));
 
     loader.options.gamma = gamma;
     let (files, skies) = (Arc::clone(&loader.files), Arc::clone(&loader.skies));
@@ -61,6 +64,7 @@ pub(super) fn scene(
     );
     scene.environment = surroundings.transpose()?;
     let materials = Materials::new(&file.materials, root.key("materials"), loader)?;
+    let _room = Room::for_shapes(&file.objects, &root.key("objects"), loader)?;
     let mut stock = Stock::new(loader, &materials, &mut scene.lights);
     for (i, table) in file.objects.iter().enumerate() {
         let place = root.key("objects").index(i);

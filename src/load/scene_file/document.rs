@@ -130,7 +130,7 @@ impl<'a> Place<'a> {
         self.source.error(LoadErrorKind::Invalid, span, format!("`{}`: {message}", self.name), help)
     }
 
-    fn error_of_kind(
+    pub fn error_of_kind(
         &self,
         kind: LoadErrorKind,
         reason: impl Display,

@@ -6,12 +6,14 @@
 
 mod advice;
 mod build;
+mod colors;
 mod document;
 mod environment;
 mod lights;
 mod materials;
 mod objects;
 mod outline;
+mod room;
 #[cfg(feature = "schema")]
 mod schema;
 mod shaders;

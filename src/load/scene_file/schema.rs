@@ -139,9 +139,9 @@ fn with_list(types: &[&str], count: usize) -> Schema {
     json_schema!({ "type": types, "items": items, "minItems": count, "maxItems": count })
 }
 
-fn color(pattern: &str, examples: Value) -> Schema {
+fn color(examples: Value) -> Schema {
     let mut schema = with_list(&["number", "array", "string"], 3);
-    schema.insert("pattern".into(), pattern.into());
+    schema.insert("pattern".into(), "^(#([0-9A-Fa-f]{3}){1,2}|[A-Za-z]+)$".into());
     schema.insert("examples".into(), examples);
     schema
 }
@@ -163,8 +163,8 @@ macro_rules! describe {
 describe!([] Count: json_schema!({ "type": "integer", "minimum": 1 }));
 describe!([const N: usize] Numbers<N>: with_list(&["array"], N));
 describe!([] Scale: with_list(&["number", "array"], 3));
-describe!([] ColorValue: color("^#[0-9A-Fa-f]{6}$", json!(["#ff8000", [1, 0.5, 0]])));
-describe!([] BackgroundValue: color("^(#[0-9A-Fa-f]{6}|transparent)$", json!(["transparent"])));
+describe!([] ColorValue: color(json!(["#ff8000", "#f80", "teal", [1, 0.5, 0]])));
+describe!([] BackgroundValue: color(json!(["transparent", "white"])));
 describe!([T: Named] Choice<T>: {
     let names: Vec<_> = T::ALL.iter().map(|choice| choice.name()).collect();
     json_schema!({ "type": "string", "enum": names })

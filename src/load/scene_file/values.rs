@@ -5,9 +5,15 @@ use serde::Deserialize;
 use toml::Value;
 
 use super::advice::list;
+use crate::scene::spelling::closest;
 use crate::scene::{Background, Color, Filter, Gamma, Shading, Shape, ToneMapping, Wrap};
 
-const COLOR_FORMS: &str = "a number, three numbers or \"#rrggbb\"";
+/// Names the CSS colour that `value` may be a misspelling of, which the advice then offers.
+fn color_forms(value: &Value) -> String {
+    let names: Vec<_> = csscolorparser::NAMED_COLORS.keys().map(|name| name.as_str()).collect();
+    let name = value.as_str().and_then(|text| closest(text, &names, &[])).unwrap_or("teal");
+    format!("a number, three numbers, \"#rrggbb\" or a CSS name such as `{name}`")
+}
 
 fn number(value: &Value) -> Option<f64> {
     value.as_float().or(value.as_integer().map(|whole| whole as f64))
@@ -96,17 +102,17 @@ impl TryFrom<Value> for ColorValue {
 
     fn try_from(value: Value) -> Result<Self, String> {
         let color = match &value {
-            Value::String(text) => Gamma::None.decode_hex(text).map(Self::Encoded),
+            Value::String(text) => Gamma::None.decode_color(text).map(Self::Encoded),
             _ => one_or_three(&value).map(|color| Self::Linear(color.as_vec3())),
         };
-        color.ok_or_else(|| format!("must be a colour: {COLOR_FORMS}"))
+        color.ok_or_else(|| format!("must be a colour: {}", color_forms(&value)))
     }
 }
 
 /// A colour, or `None` for "transparent".
 #[derive(Clone, Copy, Deserialize)]
 #[serde(try_from = "Value")]
-pub(super) struct BackgroundValue(Option<ColorValue>);
+pub(super) struct BackgroundValue(pub Option<ColorValue>);
 
 impl BackgroundValue {
     pub fn decode(self, gamma: Gamma) -> Background {
@@ -121,8 +127,8 @@ impl TryFrom<Value> for BackgroundValue {
         if value.as_str().is_some_and(|text| text.eq_ignore_ascii_case("transparent")) {
             return Ok(Self(None));
         }
-        let wrong = |_| format!("must be `transparent` or a colour: {COLOR_FORMS}");
-        ColorValue::try_from(value).map(|color| Self(Some(color))).map_err(wrong)
+        let wrong = |_| format!("must be `transparent` or a colour: {}", color_forms(&value));
+        ColorValue::try_from(value.clone()).map(|color| Self(Some(color))).map_err(wrong)
     }
 }
 
