@@ -198,7 +198,7 @@ const FAULTS: &[(&str, usize, &str)] = &[
     ("[render]|ground = 1", 2, "`render.ground` must be true or false"),
     ("[render]|shadows = 'true'", 2, "leave out the quotes"),
     ("[render]|wireframe_width = -1", 2, "`render.wireframe_width` must be finite and not negative"),
-    ("[render]|wireframe_color = 'red'", 2, "`render.wireframe_color` must be a colour"),
+    ("[render]|wireframe_color = 'redd'", 2, "`render.wireframe_color` must be a colour"),
     ("[[lights]]|type = 'point'|position = [0, 0, 0]|shadow_resolution = 8", 4, "from 16 to 16384"),
     ("[[lights]]|type = 'point'|position = [0, 0, 0]|shadow_softness = 17", 4, "from 0 to 16"),
     ("[materials.m]|opacity = 1.5", 2, "`materials.m.opacity` must be from 0 to 1"),
