@@ -42,7 +42,7 @@ fn light_that_is_bright_on_purpose_gets_none() {
         "materials.red.emissive=10,4,1",
         "materials.red.specular=4",
         "lights.0.color=200,50,50 --set lights.0.intensity=0.005",
-        "lights.0.color=150,150,150 --set lights.0.attenuation=0,0,1",
+        "lights.0.color=150,150,150 --set lights.0.attenuation=1,0,1",
     ] {
         folder.run(&format!("info square.toml --strict --set {flags}")).success();
     }
