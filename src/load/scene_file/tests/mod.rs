@@ -89,6 +89,7 @@ fn every_key_reaches_the_scene() {
     assert_eq!(scene.image, ImageSettings { samples: 8, background, gamma, ..size });
     assert_eq!((scene.shading, scene.ambient), (Shading::Gouraud, Color::new(0.25, 0.5, 1.0)));
     let camera = Camera {
+        subject: None,
         zoom: 1.0,
         position: Some(DVec3::new(5412345.678, 1.0, 4.0)),
         target: Some(DVec3::new(1.0, 2.0, 3.0)),
