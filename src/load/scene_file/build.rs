@@ -3,15 +3,16 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::camera;
 use super::document::Place;
 use super::environment::environment;
 use super::lights::light;
 use super::materials::Materials;
 use super::objects::{Stock, reading};
+use super::room::Room;
 use super::shaders::formulas;
 use super::tables::{ImageTable, RenderTable, RigTable, SceneFile};
 use super::values::Choice;
+use super::{camera, colors};
 use crate::load::{LoadError, Loader};
 use crate::scene::{Gamma, ImageSettings, Rig, Scene, Shadows, Wireframe};
 
@@ -46,6 +47,7 @@ pub(super) fn scene(
     camera::set(&mut scene, &file.camera, &root.key("camera"))?;
     // Also before the models, so that a slip is told without waiting for them.
     scene.validate().map_err(|invalid| root.invalid(invalid))?;
+    colors::warnings(file, root).into_iter().for_each(|warning| loader.warn(warning));
 
     loader.options.gamma = gamma;
     let (files, skies) = (Arc::clone(&loader.files), Arc::clone(&loader.skies));
@@ -60,6 +62,7 @@ pub(super) fn scene(
     );
     scene.environment = surroundings.transpose()?;
     let materials = Materials::new(&file.materials, root.key("materials"), loader)?;
+    let _room = Room::for_shapes(&file.objects, &root.key("objects"), loader)?;
     let mut stock = Stock::new(loader, &materials, &mut scene.lights);
     for (i, table) in file.objects.iter().enumerate() {
         let place = root.key("objects").index(i);

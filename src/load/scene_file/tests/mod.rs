@@ -89,6 +89,7 @@ fn every_key_reaches_the_scene() {
     assert_eq!(scene.image, ImageSettings { samples: 8, background, gamma, ..size });
     assert_eq!((scene.shading, scene.ambient), (Shading::Gouraud, Color::new(0.25, 0.5, 1.0)));
     let camera = Camera {
+        subject: None,
         zoom: 1.0,
         subject: None,
         position: Some(DVec3::new(5412345.678, 1.0, 4.0)),
@@ -199,7 +200,7 @@ const FAULTS: &[(&str, usize, &str)] = &[
     ("[render]|ground = 1", 2, "`render.ground` must be true or false"),
     ("[render]|shadows = 'true'", 2, "leave out the quotes"),
     ("[render]|wireframe_width = -1", 2, "`render.wireframe_width` must be finite and not negative"),
-    ("[render]|wireframe_color = 'red'", 2, "`render.wireframe_color` must be a colour"),
+    ("[render]|wireframe_color = 'redd'", 2, "`render.wireframe_color` must be a colour"),
     ("[[lights]]|type = 'point'|position = [0, 0, 0]|shadow_resolution = 8", 4, "from 16 to 16384"),
     ("[[lights]]|type = 'point'|position = [0, 0, 0]|shadow_softness = 17", 4, "from 0 to 16"),
     ("[materials.m]|opacity = 1.5", 2, "`materials.m.opacity` must be from 0 to 1"),
