@@ -164,7 +164,7 @@ fn put(level: &str, text: &str) {
 }
 
 /// Names come from files, and must not be able to command the terminal or to forge a line.
-fn printable(line: &str) -> String {
+pub fn printable(line: &str) -> String {
     line.replace(is_command, "\u{fffd}")
 }
 

@@ -7,7 +7,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use halfway::Look;
 use halfway::glam::DVec3;
 use halfway::load::{self, Listings, LoadError, LoadOptions, Loaded, Override};
-use halfway::scene::{Filter, InvalidScene, Projection, Scene, Wireframe};
+use halfway::scene::{Filter, IdsBy, InvalidScene, Projection, Scene, Wireframe};
 
 use super::console::Failure;
 use super::lighting::LightFlags;
@@ -23,7 +23,7 @@ pub struct SceneFlags {
     overrides: Vec<Override>,
     /// Size of the picture in pixels; one number makes it square
     #[arg(long, value_name = "WxH", value_parser = values::size)]
-    size: Option<(u32, u32)>,
+    pub size: Option<(u32, u32)>,
     /// Coverage samples in a pixel: 1, 4 or 8
     #[arg(long, value_name = "N", value_parser = values::samples)]
     samples: Option<u32>,
@@ -44,7 +44,7 @@ pub struct SceneFlags {
     azimuth: Option<f64>,
     /// The camera's angle above the horizon, from -90 to 90
     #[arg(long, value_name = "DEG", value_parser = values::elevation, allow_hyphen_values = true)]
-    elevation: Option<f64>,
+    pub elevation: Option<f64>,
     /// How large a framed scene is in the picture; below 1 leaves a wider margin
     #[arg(long, value_name = "FACTOR", value_parser = values::zoom, allow_negative_numbers = true)]
     zoom: Option<f64>,
@@ -79,9 +79,12 @@ pub struct SceneFlags {
     /// How the vertex colours of OBJ, PLY and STL files are written [default: srgb]
     #[arg(long, value_name = "ENCODING", value_parser = ["srgb", "linear"])]
     vertex_colors: Option<String>,
+    /// What the ids pass tells apart; parts are glTF's nodes, OBJ's groups and the like [default: objects]
+    #[arg(long, value_name = "WHAT", value_parser = ["objects", "parts"])]
+    ids: Option<String>,
     /// Refuse to read any file outside this folder
     #[arg(long, value_name = "DIR")]
-    root: Option<PathBuf>,
+    pub root: Option<PathBuf>,
     #[command(flatten)]
     pub light: LightFlags,
     #[arg(skip)]
@@ -135,6 +138,7 @@ impl SceneFlags {
         let aspect = |scene: &Scene| f64::from(scene.image.width) / f64::from(scene.image.height);
         let own_aspect = self.camera.and_then(|index| loaded.cameras[index].aspect);
         self.apply(scene);
+        scene.ids_by = self.ids_by();
         self.up.into_iter().for_each(|up| scene.stand_on(up));
         self.filter.into_iter().for_each(|filter| scene.set_filter(filter));
         if let Some(own) = own_aspect.filter(|_| self.size.is_some()) {
@@ -168,8 +172,17 @@ impl SceneFlags {
         (options.up, options.linear_colors) =
             (self.up, self.vertex_colors.as_deref() == Some("linear"));
         options.listings = self.listings.get().cloned();
+        options.split_groups = self.ids_by() == IdsBy::Part;
         options.model_lights = self.light.model_lights;
         Ok(options)
+    }
+
+    fn ids_by(&self) -> IdsBy {
+        if self.ids.as_deref() == Some("parts") { IdsBy::Part } else { IdsBy::Object }
+    }
+
+    pub fn aims_camera(&self) -> bool {
+        self.azimuth.or(self.elevation).or(self.zoom).is_some() || self.camera.is_some()
     }
 
     pub fn look(&self) -> Look {

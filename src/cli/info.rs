@@ -8,7 +8,7 @@ use halfway::load::Loaded;
 use halfway::scene::{InvalidScene, Material, Pbr, Scene, Shading};
 use serde::Serialize;
 
-use super::console::{Console, Failure};
+use super::console::{self, Console, Failure};
 use super::report::Subject;
 use super::turntable::Turntable;
 
@@ -35,6 +35,8 @@ struct Report {
     points: usize,
     lines: usize,
     objects: usize,
+    /// The names of the ids from 1 on.
+    id_names: Vec<String>,
     meshes: usize,
     bounds: Option<Bounds>,
     camera: Camera,
@@ -141,7 +143,7 @@ impl Camera {
     }
 
     fn around(loaded: &Loaded, frames: u32) -> Result<Vec<Self>, InvalidScene> {
-        let turntable = Turntable::new(loaded, frames)?;
+        let turntable = Turntable::new(loaded, frames, None)?;
         (0..frames).map(|frame| Self::of(&turntable.turn(&loaded.scene, frame))).collect()
     }
 }
@@ -194,6 +196,7 @@ impl Report {
             points: parts.clone().map(|(_, part)| part.mesh.data().points.len()).sum(),
             lines: parts.clone().map(|(_, part)| part.mesh.data().lines.len()).sum(),
             objects: scene.objects.len(),
+            id_names: scene.id_names(),
             meshes: distinct(parts.map(|(_, part)| &*part.mesh)).len(),
             bounds: scene.bounds().map(|b| Bounds { min: tidy(b.min), max: tidy(b.max) }),
             camera: Camera::of(scene)?,
@@ -251,7 +254,10 @@ impl Report {
         let rows = sprites.map(|(label, count)| (label, vec![count.to_string()])).chain(rows);
         let rows = rows.map(|(label, lines)| match lines.as_slice() {
             [] => format!("{label:11}none"),
-            _ => format!("{label:11}{}", lines.join(&format!("\n{:11}", ""))),
+            lines => {
+                let lines: Vec<_> = lines.iter().map(|line| console::printable(line)).collect();
+                format!("{label:11}{}", lines.join(&format!("\n{:11}", "")))
+            }
         });
         rows.collect::<Vec<_>>().join("\n")
     }

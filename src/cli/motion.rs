@@ -62,7 +62,7 @@ impl Motion {
             ),
             (
                 !is_animation && count.is_some() && is_one_file,
-                "with --turntable or --frames, -o names a folder, or ends in .gif or .apng",
+                "with --turntable, --frames or --views, -o names a folder, or for an animation ends in .gif or .apng",
             ),
         ];
         let fault = faults.into_iter().find(|(applies, _)| *applies);

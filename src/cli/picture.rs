@@ -23,6 +23,10 @@ pub struct PictureFlags {
 }
 
 impl PictureFlags {
+    pub fn has_format(&self) -> bool {
+        self.format.is_some()
+    }
+
     /// `file` is the value of `-o`, if that names the one file to write.
     pub fn format(&self, file: Option<&Path>) -> Result<PictureFormat, Failure> {
         let asked = self.format.as_ref().and_then(|name| named(name.as_ref(), self.compression));

@@ -61,6 +61,11 @@ pub fn png(
     whole(path.as_ref(), |file| write_png(frame, file, compression))
 }
 
+/// Saves `bytes` in the way that [`png()`] saves a picture, for the files that go with one.
+pub fn bytes(bytes: &[u8], path: impl AsRef<Path>) -> Result<(), SaveError> {
+    whole(path.as_ref(), |file| file.write_all(bytes))
+}
+
 fn whole(path: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>) -> Result<(), SaveError> {
     atomic::write(path, fill).map_err(|cause| SaveError { path: path.to_owned(), cause })
 }

@@ -7,11 +7,14 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use halfway::Renderer;
 use halfway::load::{LoadErrorKind, Loaded};
+use halfway::scene::IdsBy;
 use indicatif::ProgressBar;
 
 use super::lanes::{self, Lane, lock};
 use super::plan::{Output, Pass, Plan, Shot, Task};
 use super::shoot::{Log, Set};
+use super::transforms::Transforms;
+use super::views::Views;
 use super::{Render, memory, progress, record};
 use crate::cli::console::{Console, Failure};
 use crate::cli::destination::{self, InputFiles};
@@ -37,6 +40,7 @@ impl<'a> Batch<'a> {
         let frames = || plan.tasks.iter().map(|task| length(&plan.shots(task))).sum();
         let mut read = InputFiles::default();
         read.add(&plan.inputs);
+        read.add(plan.views.as_ref().and_then(Views::file).map_or(&[], std::slice::from_ref));
         Self {
             arguments,
             plan,
@@ -163,8 +167,7 @@ impl<'a> Batch<'a> {
     fn survey(&mut self) -> Result<(), Failure> {
         let inputs = &self.plan.inputs;
         let (places, room): (Vec<_>, _) = ((0..inputs.len()).collect(), self.budget / 2);
-        let (mut read, held) = (InputFiles::default(), AtomicU64::new(0));
-        read.add(inputs);
+        let (mut read, held) = (std::mem::take(&mut self.read), AtomicU64::new(0));
         let job = |&place: &usize, lane: &mut Lane| {
             let loaded = self.open(&inputs[place], lane)?;
             let (files, bytes) = (loaded.files.clone(), self.measure(&loaded));
@@ -252,25 +255,37 @@ impl<'a> Batch<'a> {
         loaded: &'s Loaded,
         log: &mut Log,
     ) -> Result<Set<'s>, Failure> {
-        let Self { arguments, console, progress, .. } = self;
+        let Self { arguments, console, progress, plan, .. } = self;
         log.warnings.extend(console.tolerate(&loaded.warnings)?);
         let mut own = InputFiles::default();
         own.add(&loaded.files);
         for output in self.plan.all_shots(task).iter().flat_map(|shot| &shot.outputs) {
             [&own, &self.read].iter().try_for_each(|read| match output {
-                Output::Picture(path) => read.check_output(path),
+                Output::Picture(path, _) => read.check_output(path),
                 _ => output.path().map_or(Ok(()), |path| read.check_unread(path)),
             })?;
         }
-        let (objects, most) = (loaded.scene.objects.len(), usize::from(u16::MAX));
-        if objects > most && arguments.passes.contains(&Pass::Ids) {
-            let fault =
-                format!("has {objects} objects, and the ids pass can tell only {most} apart");
-            return Err(Failure::about(input, fault));
+        if arguments.passes.contains(&Pass::Ids) {
+            let (count, most) = (loaded.scene.id_names().len(), usize::from(u16::MAX));
+            let things = if loaded.scene.ids_by == IdsBy::Part { "parts" } else { "objects" };
+            if count > most {
+                let fault = format!("has {count} {things}, and the ids pass can tell only {most} apart");
+                return Err(Failure::about(input, fault));
+            }
         }
-        let turntable = arguments.turntable.map(|frames| Turntable::new(loaded, frames));
+        let turntable = arguments.turntable.map(|frames| Turntable::new(loaded, frames, None));
         let turntable = turntable.transpose().map_err(|error| Failure::about(input, error))?;
-        Ok(Set { arguments, console, progress, format: self.plan.format, input, loaded, turntable })
+        let viewpoints = plan.views.as_ref().map(|it| it.viewpoints(loaded, arguments.flags.size.is_some()));
+        let viewpoints = viewpoints.unwrap_or(Ok(Vec::new())).map_err(|it| Failure::about(input, it))?;
+        let set = Set { arguments, console, progress, plan, task, loaded, turntable, viewpoints };
+        let earlier = plan.transforms(task).filter(|path| arguments.skip_existing && path.is_file());
+        if let Some(path) = earlier
+            && let Some(name) = set.transforms().first_change(&Transforms::read(&path)?)
+        {
+            let fault = format!("has another camera for {name}, so --skip-existing would mix two datasets");
+            return Err(Failure::about(&path, fault));
+        }
+        Ok(set)
     }
 
     fn print(&self, log: &Log) {

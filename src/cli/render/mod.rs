@@ -1,7 +1,7 @@
 //! `halfway render`.
 //!
 //! `plan` lists the files under their `names`, `batch` works through them on `lanes`, and `shoot`
-//! draws and saves.
+//! draws and saves. A dataset's `views` are read from and listed in `transforms`.
 
 mod batch;
 mod folder;
@@ -12,6 +12,8 @@ mod plan;
 mod progress;
 mod record;
 mod shoot;
+mod transforms;
+mod views;
 
 use std::path::{Path, PathBuf};
 
@@ -25,6 +27,7 @@ use super::turntable::Turntable;
 use super::watch::Watch;
 use batch::Batch;
 use plan::{Part, Pass, Plan};
+use views::ViewFlags;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -75,6 +78,8 @@ pub struct Render {
     #[arg(long, value_name = "MB", default_value_t = 2000)]
     memory: u32,
     #[command(flatten)]
+    views: ViewFlags,
+    #[command(flatten)]
     motion: Motion,
     #[command(flatten)]
     flags: SceneFlags,
@@ -103,10 +108,5 @@ impl Render {
 
     fn open(&self, input: &Path) -> Result<Loaded, Failure> {
         self.motion.open(&self.flags, input)
-    }
-
-    /// `None` for a single picture.
-    fn frame_count(&self) -> Option<u32> {
-        self.turntable.or(self.motion.frames)
     }
 }

@@ -6,6 +6,7 @@ use halfway::save::{Animation, PictureFormat};
 
 use super::Render;
 use super::names::{Named, Naming};
+use super::views::Views;
 use crate::cli::console::{Console, Failure};
 use crate::cli::destination::{self, Destination, with_ending};
 use crate::cli::{motion, pipes};
@@ -59,21 +60,24 @@ impl Part {
 /// A file to write.
 pub enum Output {
     Piped,
-    Picture(PathBuf),
+    Picture(PathBuf, PictureFormat),
     Pass(PathBuf, Pass),
     Animation(PathBuf, Animation),
+    /// The list of a dataset's views.
+    Transforms(PathBuf),
 }
 
 impl Output {
     pub fn path(&self) -> Option<&Path> {
         match self {
             Self::Piped => None,
-            Self::Picture(path) | Self::Pass(path, _) | Self::Animation(path, _) => Some(path),
+            Self::Picture(path, _) | Self::Pass(path, _) | Self::Animation(path, _) | Self::Transforms(path) => Some(path),
         }
     }
 
+    /// Whether it has been drawn. A list of views is kept up to date instead.
     pub fn exists(&self) -> bool {
-        self.path().is_some_and(Path::is_file)
+        !matches!(self, Self::Transforms(_)) && self.path().is_some_and(Path::is_file)
     }
 }
 
@@ -88,6 +92,7 @@ impl Shot {
     pub fn length(&self) -> u64 {
         match self.outputs[..] {
             [Output::Animation(_, animation)] => animation.frames.into(),
+            [Output::Transforms(_)] => 0,
             _ => 1,
         }
     }
@@ -123,6 +128,9 @@ pub struct Plan<'a> {
     /// Whether the arguments are several inputs or a folder, however little that holds.
     pub is_batch: bool,
     pub format: PictureFormat,
+    /// `None` for a single picture.
+    pub frame_count: Option<u32>,
+    pub views: Option<Views>,
     arguments: &'a Render,
     passes: Vec<Pass>,
     animation: Option<Animation>,
@@ -132,7 +140,8 @@ pub struct Plan<'a> {
 impl<'a> Plan<'a> {
     pub fn new(arguments: &'a Render, console: &Console) -> Result<Self, Failure> {
         let Render { inputs, motion, picture, .. } = arguments;
-        let (output, count) = (arguments.output.as_deref(), arguments.frame_count());
+        let (output, views) = (arguments.output.as_deref(), arguments.views.read(&arguments.flags, console)?);
+        let count = views.as_ref().map(Views::count).or(arguments.turntable).or(motion.frames);
         let animation = motion.animation(count, output, picture.compression);
         motion.check(count, output)?;
         let has_folder = inputs.iter().any(|input| destination::is_folder(input));
@@ -169,7 +178,13 @@ impl<'a> Plan<'a> {
         };
         let tasks = ours.into_iter().map(task).collect::<Result<_, Failure>>()?;
         let inputs = all.into_iter().map(|named| named.input).collect();
-        Ok(Self { inputs, tasks, is_batch, format, arguments, passes, animation, frames })
+        let frame_count = count;
+        let plan = Self { inputs, tasks, is_batch, format, frame_count, views, arguments, passes, animation, frames };
+        if let (Some(views), Some(task)) = (&plan.views, plan.tasks.first()) {
+            let outputs: Vec<_> = (0..views.count()).flat_map(|it| plan.outputs(task, it)).collect();
+            views.check_names(outputs.iter().filter_map(Output::path))?;
+        }
+        Ok(plan)
     }
 
     /// The files of `task` that `--skip-existing` leaves alone.
@@ -183,9 +198,10 @@ impl<'a> Plan<'a> {
 
     /// All that this part makes of `task`, done or not.
     pub fn all_shots(&self, task: &Task) -> Vec<Shot> {
-        let count = self.arguments.frame_count().filter(|_| self.animation.is_none()).unwrap_or(1);
+        let count = self.frame_count.filter(|_| self.animation.is_none()).unwrap_or(1);
         let shot = |frame| Shot { frame, outputs: self.outputs(task, frame) };
-        self.frames.of(0..count).map(shot).collect()
+        let list = self.transforms(task).map(|it| Shot { frame: 0, outputs: vec![Output::Transforms(it)] });
+        list.into_iter().chain(self.frames.of(0..count).map(shot)).collect()
     }
 
     /// What is left to do for `task`.
@@ -195,21 +211,53 @@ impl<'a> Plan<'a> {
             outputs.retain(|output| !(self.arguments.skip_existing && output.exists()));
             !outputs.is_empty()
         });
+        let is_listed = self.transforms(task).is_some_and(|it| it.is_file());
+        if self.arguments.skip_existing && is_listed && shots.len() == 1 {
+            shots.clear();
+        }
         shots
     }
 
-    fn outputs(&self, task: &Task, frame: u32) -> Vec<Output> {
+    /// Where the views of `task` go: each input needs a folder of its own.
+    pub fn dataset(&self, task: &Task) -> Option<PathBuf> {
+        let (Some(_), Destination::File(path)) = (&self.views, &task.destination) else { return None };
+        let named = self.arguments.output.clone().filter(|_| !self.is_batch);
+        Some(named.unwrap_or_else(|| path.with_extension("")))
+    }
+
+    /// Where they are listed, unless that is the file that they come from.
+    pub fn transforms(&self, task: &Task) -> Option<PathBuf> {
+        let source = self.views.as_ref()?.file();
+        let name = source.filter(|it| it.extension().is_some_and(|it| it == "json"));
+        let path = self.dataset(task)?.join(name.and_then(|it| it.file_name()).unwrap_or("transforms.json".as_ref()));
+        let real = destination::real_path;
+        source.is_none_or(|source| real(source) != real(&path)).then_some(path)
+    }
+
+    /// The files of one frame, the picture first.
+    pub fn outputs(&self, task: &Task, frame: u32) -> Vec<Output> {
         let Destination::File(path) = &task.destination else {
             return vec![Output::Piped];
         };
-        let picture = match (self.animation, self.arguments.frame_count()) {
-            (Some(animation), _) => return vec![Output::Animation(path.clone(), animation)],
-            (None, Some(count)) => motion::numbered(path, frame, count),
-            (None, None) => path.clone(),
+        let Render { picture: flags, .. } = self.arguments;
+        let dataset = self.dataset(task);
+        let extension = (self.format.extension(), flags.has_format());
+        let listed = self.views.as_ref().and_then(|views| views.names(frame, extension));
+        let (picture, depth) = match (self.animation, self.frame_count, dataset, listed) {
+            (Some(animation), ..) => return vec![Output::Animation(path.clone(), animation)],
+            (_, _, Some(folder), Some((picture, depth))) => (folder.join(picture), depth.map(|it| folder.join(it))),
+            (_, Some(count), Some(folder), None) => {
+                (motion::numbered(&folder.join(path.file_name().unwrap_or_default()), frame, count), None)
+            }
+            (_, Some(count), None, _) => (motion::numbered(path, frame, count), None),
+            (_, None, ..) => (path.clone(), None),
         };
-        let beside = |&pass: &Pass| Output::Pass(with_ending(&picture, pass.ending()), pass);
-        let passes = self.passes.iter().map(beside);
-        std::iter::once(Output::Picture(picture.clone())).chain(passes).collect()
+        let beside = |&pass: &Pass| {
+            let own = depth.clone().filter(|_| pass == Pass::Depth);
+            Output::Pass(own.unwrap_or_else(|| with_ending(&picture, pass.ending())), pass)
+        };
+        let format = flags.format(Some(&picture)).unwrap_or(self.format);
+        std::iter::once(Output::Picture(picture.clone(), format)).chain(self.passes.iter().map(beside)).collect()
     }
 }
 
@@ -243,6 +291,11 @@ fn misuse(
             arguments.turntable.is_some() && arguments.motion.moves_camera(),
             "--turntable sets the camera; with --frames, animate camera.azimuth instead",
         ),
+        (
+            arguments.views.are_given() && arguments.motion.moves_camera(),
+            "--views sets the cameras, so they cannot be animated",
+        ),
+        (arguments.views.are_given() && is_animation, "with --views, -o names a folder"),
         (*watch && is_batch, "--watch takes one input"),
         (*watch && inputs.iter().any(|it| pipes::is_pipe(it)), "--watch takes a file, not a pipe"),
         (

@@ -2,17 +2,18 @@
 
 use std::borrow::Cow;
 use std::collections::HashSet;
+use std::fmt::Display;
 use std::io;
 use std::path::{Path, PathBuf};
 
 use halfway::load::Loaded;
-use halfway::save::PictureFormat;
 use halfway::scene::Scene;
-use halfway::{Frame, RenderError, Renderer, save};
+use halfway::{Frame, Renderer, save};
 use indicatif::ProgressBar;
 
 use super::Render;
-use super::plan::{Output, Pass, Shot};
+use super::plan::{Output, Pass, Plan, Shot, Task};
+use super::transforms::{self, Transforms, Viewpoint};
 use crate::cli::blank;
 use crate::cli::console::{Console, Failure};
 use crate::cli::turntable::Turntable;
@@ -32,10 +33,12 @@ pub struct Set<'a> {
     pub arguments: &'a Render,
     pub console: &'a Console,
     pub progress: &'a ProgressBar,
-    pub format: PictureFormat,
-    pub input: &'a Path,
+    pub plan: &'a Plan<'a>,
+    pub task: &'a Task,
     pub loaded: &'a Loaded,
     pub turntable: Option<Turntable>,
+    /// One for each frame of a dataset.
+    pub viewpoints: Vec<Viewpoint>,
 }
 
 impl Set<'_> {
@@ -57,31 +60,58 @@ impl Set<'_> {
             match output {
                 Output::Piped => {
                     self.draw(shot.frame, renderer, &mut frame, log)?;
-                    self.format.write(&frame, io::stdout()).map_err(Failure::standard_output)?;
+                    self.plan.format.write(&frame, io::stdout()).map_err(Failure::standard_output)?;
                 }
-                Output::Picture(path) => {
+                Output::Picture(path, format) => {
                     self.draw(shot.frame, renderer, &mut frame, log)?;
-                    self.format.save(&frame, path)?;
+                    format.save(&frame, path)?;
                 }
                 Output::Pass(path, pass) => self.pass(shot.frame, *pass, renderer, path)?,
                 Output::Animation(path, animation) => animation.save(path, |index, frame| {
                     self.draw(index, renderer, frame, log).map(|()| count(index, log))
                 })?,
+                Output::Transforms(path) => save::bytes(&serde_json::to_vec_pretty(&self.transforms())?, path)?,
             }
             log.written.extend(output.path().map(Path::to_owned));
         }
-        count(shot.frame, log);
+        if shot.length() > 0 {
+            count(shot.frame, log);
+        }
         Ok(())
+    }
+
+    /// The list of all views, those of other parts too.
+    pub fn transforms(&self) -> Transforms {
+        let folder = self.plan.dataset(self.task).unwrap_or_default();
+        let name = |path: &Path| path.strip_prefix(&folder).unwrap_or(path).to_string_lossy().replace('\\', "/");
+        let frame = |(&viewpoint, index)| {
+            let mut frame = transforms::Frame::new(String::new(), viewpoint);
+            for output in self.plan.outputs(self.task, index) {
+                let name = output.path().map(name);
+                match output {
+                    Output::Pass(_, Pass::Depth) => frame.depth_file_path = name,
+                    Output::Pass(_, Pass::Normals) => frame.normal_file_path = name,
+                    Output::Pass(_, Pass::Ids) => frame.id_file_path = name,
+                    _ => frame.file_path = name.unwrap_or_default(),
+                }
+            }
+            frame
+        };
+        let id_names = self.arguments.passes.contains(&Pass::Ids).then(|| self.loaded.scene.id_names());
+        Transforms::new(self.viewpoints.iter().zip(0..).map(frame).collect(), id_names.unwrap_or_default())
     }
 
     fn scene(&self, index: u32) -> Result<Cow<'_, Scene>, Failure> {
         let Render { motion, flags, .. } = self.arguments;
-        let scene = match self.arguments.frame_count().filter(|_| motion.moves()) {
+        let scene = match self.plan.frame_count.filter(|_| motion.moves()) {
             Some(count) => {
-                Cow::Owned(motion.scene(flags, self.input, self.loaded, (index, count))?)
+                Cow::Owned(motion.scene(flags, &self.task.input, self.loaded, (index, count))?)
             }
             None => Cow::Borrowed(&self.loaded.scene),
         };
+        if let Some(viewpoint) = self.viewpoints.get(index as usize) {
+            return viewpoint.show(&scene).map(Cow::Owned).map_err(|it| self.failure(it));
+        }
         Ok(self.turntable.as_ref().map(|it| Cow::Owned(it.turn(&scene, index))).unwrap_or(scene))
     }
 
@@ -98,7 +128,7 @@ impl Set<'_> {
         // An animation may well start in the dark.
         if index == 0 && !self.arguments.motion.moves() {
             let pixels = frame.pixels().as_chunks().0.iter().copied();
-            let blank = blank::warning_on_pixels(self.input, &scene, renderer.stats(), pixels);
+            let blank = blank::warning_on_pixels(&self.task.input, &scene, renderer.stats(), pixels);
             log.warnings.extend(self.console.tolerate(blank)?);
             log.warnings.dedup();
         }
@@ -126,7 +156,7 @@ impl Set<'_> {
         Ok(saved.map_err(|error| self.failure(error))??)
     }
 
-    fn failure(&self, error: RenderError) -> Failure {
-        Failure::about(self.input, error)
+    fn failure(&self, error: impl Display) -> Failure {
+        Failure::about(&self.task.input, error)
     }
 }
