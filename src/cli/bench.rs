@@ -5,9 +5,9 @@ use std::time::{Duration, Instant};
 use halfway::{Frame, Renderer, Stats};
 use serde::Serialize;
 
-use super::blank;
 use super::console::{Console, Failure};
-use super::report::Subject;
+use super::input::report::Subject;
+use super::output::blank;
 
 const STAGES: [&str; 5] = ["prepare", "bin", "raster", "shade", "resolve"];
 

@@ -78,7 +78,7 @@ impl<E: std::error::Error + 'static> From<E> for Failure {
 }
 
 #[derive(clap::Args)]
-#[command(next_help_heading = "Running")]
+#[command(next_help_heading = "Runs")]
 pub struct Console {
     /// Treat a warning as an error
     #[arg(long, global = true)]

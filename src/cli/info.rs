@@ -9,8 +9,8 @@ use halfway::scene::{InvalidScene, Material, Pbr, Scene, Shading};
 use serde::Serialize;
 
 use super::console::{self, Console, Failure};
-use super::report::Subject;
-use super::turntable::Turntable;
+use super::input::report::Subject;
+use super::motion::turntable::Turntable;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::console::{self, Console, Failure};
-use super::{destination, new_file};
+use super::output::{destination, new_file};
 
 const STARTER: &str = include_str!("starter.toml");
 const DEFAULT_NAME: &str = "scene.toml";

@@ -1,35 +1,24 @@
 //! Arguments, messages and exit statuses. Each command has a file of its own.
 
 mod bench;
-mod blank;
 mod compare;
 mod completions;
 mod console;
-mod destination;
-mod flags;
+mod help;
 mod info;
 mod init;
-mod interrupt;
-mod lighting;
+mod input;
 mod motion;
-mod new_file;
-mod paint;
-mod picture;
-mod pipes;
+mod output;
 mod render;
-mod report;
 mod schema;
 mod shader;
-mod sweep;
-mod turntable;
-mod values;
 #[cfg(feature = "window")]
 mod view;
-mod watch;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use halfway::SimdLevel;
 
 use console::Failure;
@@ -53,7 +42,7 @@ struct Arguments {
     #[command(subcommand)]
     command: Command,
     /// Threads to work with [default: one for each core]
-    #[arg(long, global = true, value_name = "N", help_heading = "Running")]
+    #[arg(long, global = true, value_name = "N", help_heading = "Runs")]
     #[arg(value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
     #[command(flatten)]
@@ -85,8 +74,11 @@ enum Command {
 
 /// Does what the process's arguments ask.
 pub fn run() -> ExitCode {
-    let Arguments { command, threads, console } = Arguments::parse();
-    interrupt::clean_up_on_signals();
+    let is_brief = std::env::args_os().any(|argument| argument == "-h");
+    let matches = help::arranged(Arguments::command(), is_brief).get_matches();
+    let Arguments { command, threads, console } =
+        Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    output::interrupt::clean_up_on_signals();
     let ready = console.warn(simd_warning()).and_then(|()| start_threads(threads));
     let outcome = ready.and_then(|()| match command {
         Command::Render(render) => render.run(&console),

@@ -18,6 +18,9 @@ const SPOKES: usize = 128;
 /// How far apart the BRDF's two ways may be, as a share of the greater.
 const RECIPROCITY_TOLERANCE: f32 = 0.01;
 
+/// The scale is the same on every chart: nearly linear up to this.
+const KNEE: f32 = 0.05;
+
 /// How a model spreads the light that it reflects.
 ///
 /// In each pair, x is the diffuse term and y the specular one, both of a white material.
@@ -33,6 +36,15 @@ pub struct Lobes {
 }
 
 impl Lobes {
+    /// The values that a chart marks with rings. The last is its rim.
+    pub const RINGS: [f32; 4] = [0.1, 1.0, 10.0, 100.0];
+
+    /// How far from the centre of a chart a value lies, as a share of the radius.
+    pub fn reach(value: f32) -> f32 {
+        let [.., rim] = Self::RINGS;
+        (value.min(rim) / KNEE).ln_1p() / (rim / KNEE).ln_1p()
+    }
+
     /// By the code that shades a picture, on the scene's glossiest material.
     pub fn measure(renderer: &Renderer, scene: &Scene, look: &Look) -> Result<Self, RenderError> {
         let plain = Material::default();

@@ -25,6 +25,17 @@ pub struct Match {
     pub is_at_limit: bool,
 }
 
+impl Match {
+    /// The factor on the second look's shininess that brings its picture closest to the first's.
+    pub fn find(
+        renderer: &mut Renderer,
+        scene: &Scene,
+        pair: [Look; 2],
+    ) -> Result<Self, CompareError> {
+        search(renderer, scene, pair)
+    }
+}
+
 /// Finds the least squared error by trying a few factors, and then finer ones around the best.
 pub fn search(
     renderer: &mut Renderer,

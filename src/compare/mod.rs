@@ -15,6 +15,9 @@
 //!
 //! `plan` decides the panels and `layout` their places, so a sheet that is too large is refused
 //! before anything is drawn. The renderer then draws all panels in one pass over the geometry.
+//!
+//! A front end that lays out its own pictures takes the parts alone: [`Request::panels`],
+//! [`Difference`], [`heat_map`], [`brightest_highlight`], [`Lobes`] and [`Match`].
 
 mod canvas;
 mod chart;
@@ -37,11 +40,12 @@ use crate::render::{Frame, RenderError, Renderer};
 use crate::scene::Scene;
 
 pub use canvas::Rect;
+pub use heat::{heat_color, heat_map};
 pub use lobes::{INCIDENCES, Lobes};
 pub use matching::Match;
 pub use metrics::Difference;
 pub use plan::{Caption, Columns, Panel, Request, term_name};
-pub use profile::{Axis, Line};
+pub use profile::{Axis, Line, brightest_highlight};
 pub use steady::Steady;
 
 use layout::Layout;

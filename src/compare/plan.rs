@@ -115,6 +115,11 @@ impl Request {
         }))
     }
 
+    /// The panels of its sheet, row by row, before any matching.
+    pub fn panels(&self, scene: &Scene) -> Result<Vec<Panel>, CompareError> {
+        self.check().map(|()| Plan::new(self, scene, None).panels)
+    }
+
     fn panel_count(&self) -> usize {
         self.models.len() * self.panels_per_model()
     }
@@ -147,7 +152,7 @@ impl Request {
 }
 
 impl Plan {
-    /// `factor` multiplies the shininess of the second model.
+    /// `factor` takes the place of the second model's own on the shininess.
     pub fn new(request: &Request, scene: &Scene, factor: Option<f32>) -> Self {
         let (count, per_model) = (request.panel_count(), request.panels_per_model());
         let is_list = matches!(request.columns, Columns::Models);
@@ -159,7 +164,7 @@ impl Plan {
         let panel = |index: usize| {
             let (model, column) = (index / per_model, index % per_model);
             let mut look = request.models[model];
-            look.shininess_factor = factor.filter(|_| model == 1).unwrap_or(1.0);
+            look.shininess_factor = factor.filter(|_| model == 1).unwrap_or(look.shininess_factor);
             match &request.columns {
                 Columns::Models => {}
                 Columns::Shininess(values) => look.shininess = Some(values[column]),

@@ -19,9 +19,7 @@ const KEY: [&str; 2] = [
 ];
 pub const KEY_HEIGHT: f32 = 2.0 * LINE;
 
-/// The scale is the same on every sheet: nearly linear up to the first, and ending at the second.
-const KNEE: f32 = 0.05;
-const RIM: f32 = 100.0;
+const RIM: f32 = Lobes::RINGS[3];
 const ALARM: Rgb = [200, 20, 20];
 
 /// The pixels down a chart that is `width` pixels across.
@@ -41,10 +39,9 @@ pub fn draw(canvas: &mut Canvas, area: Rect, em: f32, lobes: &Lobes) {
     let (centre, radius) =
         ((area.corner() + vec2(area.size().x / 2.0, half - 0.4 * em)).round(), half - em);
     let point = |angle: f32, value: f32| {
-        let reach = (value.min(RIM) / KNEE).ln_1p() / (RIM / KNEE).ln_1p();
-        centre + vec2(angle.sin(), -angle.cos()) * radius * reach
+        centre + vec2(angle.sin(), -angle.cos()) * radius * Lobes::reach(value)
     };
-    for value in [0.1, 1.0, 10.0, RIM] {
+    for value in Lobes::RINGS {
         let ring: Vec<_> =
             (-45..=45).map(|step| point(FRAC_PI_2 * step as f32 / 45.0, value)).collect();
         canvas.stroke(&ring, em / 14.0, GRID, |_| true);

@@ -1,9 +1,10 @@
 //! The row or column through the highlight, and the brightness along it.
 
-use crate::render::{Frame, Look, Term};
-use crate::scene::Shading;
+use crate::render::{Frame, Look, Renderer, Term};
+use crate::scene::{Scene, Shading};
 
 use super::metrics::{brightness, pixels};
+use super::{CompareError, Request};
 
 /// The way that a chart runs. `Auto` takes the one along which the panels part more abruptly.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,6 +32,19 @@ pub fn highlight_looks(mut look: Look, glossy: Shading) -> [Look; 2] {
     })
 }
 
+/// The pixel that the chart of this request goes through: the middle of the brightest highlight.
+pub fn brightest_highlight(
+    renderer: &mut Renderer,
+    scene: &Scene,
+    request: &Request,
+) -> Result<(u32, u32), CompareError> {
+    request.check()?;
+    let looks = highlight_looks(request.models[0], request.highlight_model(scene));
+    let mut frames = Vec::new();
+    renderer.render_looks(scene, &looks, &mut frames)?;
+    Ok(peak(&frames[0], &frames[1]))
+}
+
 impl Line {
     /// `highlight` holds the pictures of the [`highlight_looks`].
     pub(super) fn through_highlight(highlight: &[Frame], panels: &[Frame], axis: Axis) -> Self {
@@ -43,7 +57,8 @@ impl Line {
         }
     }
 
-    pub(super) fn brightness(self, frame: &Frame) -> Vec<f32> {
+    /// The luma of each pixel along it, from 0 to 255.
+    pub fn brightness(self, frame: &Frame) -> Vec<f32> {
         let pixel = |along| match self {
             Self::Row(y) => frame.pixel(along, y),
             Self::Column(x) => frame.pixel(x, along),

@@ -8,10 +8,11 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::environment_map::Skies;
 use super::files::Files;
-use super::textures::Textures;
-use super::{LoadError, LoadErrorKind, LoadOptions, Model, Warning, locate};
+use super::files::locate;
+use super::image::environment_map::Skies;
+use super::image::textures::Textures;
+use super::{LoadError, LoadErrorKind, LoadOptions, Model, Warning};
 use crate::scene::{EnvironmentMap, Part, Shape, Texture};
 
 /// Loads each model and texture once, however often and by whatever path it is named.

@@ -3,9 +3,11 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::files::Files;
+use super::formats::recognise;
 use super::{
-    LoadError, LoadOptions, Loader, ModelCamera, Override, Searches, Warning, bare, mipmaps,
-    recognise, scene_file,
+    LoadError, LoadOptions, Loader, MemoryFiles, ModelCamera, Override, Searches, Warning, bare,
+    mipmaps, scene_file,
 };
 use crate::scene::{EnvironmentMap, Scene, Texture};
 
@@ -38,6 +40,22 @@ impl Loaded {
         loader.options.clone_from(&self.options);
         loader.options.overrides.extend_from_slice(overrides);
         open_with(&self.path, loader)
+    }
+
+    /// Copies the files that were read into memory, where [`Self::reopen`] finds them whatever
+    /// becomes of the disk. With them, [`open`] gives the same scene on any machine.
+    pub fn snapshot(&mut self) -> Result<&MemoryFiles, LoadError> {
+        let files = Files::new(&self.options);
+        for path in &self.files {
+            // One that cannot be opened was done without.
+            if let Ok(file) = files.open(path, u64::MAX) {
+                self.options.memory.insert(path, file.read_all(path)?);
+            }
+        }
+        if let Some(loader) = &mut self.kept {
+            loader.files = Files::new(&self.options).into();
+        }
+        Ok(&self.options.memory)
     }
 }
 

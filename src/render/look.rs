@@ -65,8 +65,12 @@ impl Look {
         }
     }
 
-    /// 1 if the term is shown, and 0 if not.
-    pub(super) fn weight_of(&self, term: Term) -> f32 {
-        f32::from(self.term.is_none_or(|shown| shown == term))
+    /// The term's strength in this scene if it is shown, and 0 if not.
+    pub(super) fn weight_of(&self, term: Term, scene: &Scene) -> f32 {
+        if self.term.is_none_or(|shown| shown == term) {
+            scene.strengths[term as usize]
+        } else {
+            0.0
+        }
     }
 }

@@ -116,7 +116,7 @@ impl Material {
         maps.into_iter().filter_map(|(key, map)| Some((key, map.as_ref()?)))
     }
 
-    pub(super) fn maps_mut(&mut self) -> impl Iterator<Item = &mut TextureMap> {
+    pub(crate) fn maps_mut(&mut self) -> impl Iterator<Item = &mut TextureMap> {
         let Self {
             diffuse_map,
             specular_map,

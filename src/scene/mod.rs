@@ -68,6 +68,8 @@ pub struct Scene {
     pub formulas: BTreeMap<String, Arc<Formula>>,
     /// Colour of the ambient light.
     pub ambient: Color,
+    /// Factors on the ambient, the diffuse and the specular [`Term`](crate::Term) of every material.
+    pub strengths: [f32; 3],
     /// The point of view.
     pub camera: Camera,
     /// `None` selects [`Light::default_rig`], which follows the camera.
@@ -105,6 +107,7 @@ impl Default for Scene {
             shading: Shading::default(),
             formulas: BTreeMap::new(),
             ambient: Color::splat(0.1),
+            strengths: [1.0; 3],
             camera: Camera::default(),
             lights: None,
             rig: Rig::default(),
@@ -215,6 +218,7 @@ impl Scene {
         self.image.validate().map_err(|e| e.within("image"))?;
         self.camera.validate().map_err(|e| e.within("camera"))?;
         require_color(self.ambient, "render.ambient")?;
+        require_color(self.strengths.into(), "render.strengths")?;
         self.validate_shading(self.shading).map_err(|e| e.within("render"))?;
 
         self.rig.validate().map_err(|e| e.within("rig"))?;

@@ -136,6 +136,8 @@ pub struct TextureMap {
     pub transform: Affine2,
     /// Reads [`MeshData::second_uvs`](super::MeshData::second_uvs) instead of the first set.
     pub second_uvs: bool,
+    /// It is clamped only because its model covers it no more than once.
+    pub(crate) repeats_when_scaled: bool,
 }
 
 impl TextureMap {
@@ -147,6 +149,7 @@ impl TextureMap {
             wrap: Default::default(),
             transform: Affine2::IDENTITY,
             second_uvs: false,
+            repeats_when_scaled: false,
         }
     }
 

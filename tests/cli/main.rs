@@ -8,10 +8,12 @@ mod flags;
 mod folders;
 mod formulas;
 mod lighting;
+mod manual;
 mod messages;
 mod models;
 mod output;
 mod passes;
+mod released;
 mod reports;
 mod runs;
 #[cfg(unix)]
@@ -23,6 +25,7 @@ mod streams;
 mod turntable;
 #[cfg(all(feature = "window", target_os = "linux"))]
 mod view;
+mod views;
 
 use std::fs;
 use std::path::PathBuf;

@@ -7,9 +7,9 @@ use serde_json::Value;
 
 use crate::Folder;
 
-const PROJECT: &str = env!("CARGO_MANIFEST_DIR");
+pub const PROJECT: &str = env!("CARGO_MANIFEST_DIR");
 
-fn files_in(folder: &Path, extension: &str) -> Vec<PathBuf> {
+pub fn files_in(folder: &Path, extension: &str) -> Vec<PathBuf> {
     let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
     let files = paths.flat_map(|it| if it.is_dir() { files_in(&it, extension) } else { vec![it] });
     files.filter(|file| file.extension().is_some_and(|it| it == extension)).collect()

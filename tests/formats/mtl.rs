@@ -189,3 +189,32 @@ fn a_second_definition_that_differs_is_a_warning() {
     let warnings = Folder::with_material("Kd 1\nnewmtl paint\nKd 0").open().unwrap().warnings;
     assert!(warnings[0].to_string().contains("paint.mtl:3: the material `paint` is defined again"));
 }
+
+#[test]
+fn a_map_that_covers_its_model_once_is_clamped_where_it_does_not_tile() {
+    let wrap = |top: f32, overrides: &[&str]| {
+        let folder = Folder::with_material("map_Kd ramp.png");
+        let ramp = image::GrayImage::from_fn(8, 8, |_, y| [30 * y as u8].into());
+        ramp.save(folder.path("ramp.png")).unwrap();
+        let corners =
+            format!("v 0 0 0\nv 1 0 0\nv 0 1 0\nvt 0 0\nvt 1 0\nvt 0 {top}\nf 1/1 2/2 3/3");
+        folder.write("model.obj", format!("mtllib paint.mtl\nusemtl paint\n{corners}"));
+        let scene = folder.open_with(&crate::folder::setting(overrides)).unwrap().scene;
+        scene.materials().next().unwrap().diffuse_map.as_ref().unwrap().wrap
+    };
+    assert_eq!(wrap(1.0, &[]), [Wrap::Repeat, Wrap::Clamp]);
+    assert_eq!(wrap(2.0, &[]), [Wrap::Repeat; 2]);
+    assert_eq!(wrap(1.0, &["materials.paint.uv_scale=3,3"]), [Wrap::Repeat; 2]);
+}
+
+#[test]
+fn a_snapshot_outlives_its_files() {
+    let folder = Folder::with_material("Kd 1 0 0");
+    let (mut loaded, mut options) = (folder.open().unwrap(), halfway::load::LoadOptions::default());
+    options.memory = loaded.snapshot().unwrap().clone();
+    let path = folder.path("model.obj");
+    drop(folder);
+    for again in [loaded.reopen(&[]), halfway::load::open(path, &options)] {
+        assert_eq!(again.unwrap().scene.materials().next().unwrap().diffuse, Some(Vec3::X));
+    }
+}

@@ -9,7 +9,10 @@ use halfway::scene::{
 };
 use halfway::{Frame, Look, Renderer, SimdLevel};
 
-use crate::stage::{blank, canvas, look, material, object, on_canvas, painted, rectangle, render};
+use crate::stage::{
+    assert_color, ball, blank, canvas, color_of, dark, look, material, object, on_canvas, painted,
+    rectangle, render,
+};
 
 const COS_30: f32 = 0.866_025_4;
 /// The ambient and the diffuse light of an unchanged [`Probe`].
@@ -307,4 +310,29 @@ fn samples_are_clamped_then_averaged_then_encoded() {
 fn alpha_is_straight() {
     let frame = half_covered(vec3(50.0, 0.18, 0.0), Background::Transparent);
     assert_pixel(&frame, Vec4::new(1.0, 0.461_356, 0.0, 0.5));
+}
+
+#[test]
+fn strengths_weigh_the_three_terms() {
+    for shading in [Shading::Phong, Shading::Gouraud, Shading::Pbr, Shading::Formula("ward")] {
+        let mut scene = dark(9, shading);
+        scene.ambient = Color::splat(0.1);
+        let mut light = Light::new(LightKind::Directional { direction: dvec3(0.0, -0.2, -1.0) });
+        light.intensity = 0.3;
+        scene.lights = Some(vec![light]);
+        scene.objects = vec![object(ball(16), material(|it| it.shininess = 4.0))];
+        let mut with = |strengths| {
+            scene.strengths = strengths;
+            color_of(render(&scene).pixel(4, 4).unwrap())
+        };
+        let (ambient, diffuse, specular) =
+            (with([1.0, 0.0, 0.0]), with([0.0, 1.0, 0.0]), with([0.0, 0.0, 1.0]));
+        assert!(ambient.x > 0.05 && diffuse.x > 0.15);
+        assert_color(
+            with([2.0, 0.5, 1.5]),
+            2.0 * ambient + 0.5 * diffuse + 1.5 * specular,
+            0.012,
+            shading.name(),
+        );
+    }
 }

@@ -254,3 +254,24 @@ fn effects_agree_on_every_instruction_set_and_thread_count() {
     assert_eq!(pool.install(|| render(&scene)), first);
     assert_simd_levels_agree(&scene, "glass, ground and wireframe");
 }
+
+#[test]
+fn no_line_runs_along_an_inner_corner() {
+    // A floor and a wall at x = 0, lit from the open side or from behind the wall.
+    for (side, samples) in [(1.0, 1), (1.0, 4), (-1.0, 1), (-1.0, 4)] {
+        let (mut floor, mut wall) =
+            (shape(Shape::Plane, 1.0, DVec3::X), shape(Shape::Plane, 1.0, DVec3::Y));
+        floor.transform *= DAffine3::from_scale(dvec3(1.0, 1.0, 4.0));
+        wall.transform *= DAffine3::from_rotation_z(90f64.to_radians())
+            * DAffine3::from_scale(dvec3(1.0, 1.0, 4.0));
+        let light = casting(LightKind::Directional { direction: dvec3(-side, -1.0, -0.1) });
+        let mut scene = from_above(0.25, light, vec![floor, wall]);
+        look(&mut scene, dvec3(3.0, 3.0, 0.0), DVec3::ZERO);
+        (scene.camera.up, scene.image.samples) = (dvec3(0.0, 0.3, -1.0), samples);
+        let (shadowed, plain) = (render(&scene), render(&without_shadows(&scene)));
+        for ((place, pixel), (_, lit)) in pixels(&shadowed).zip(pixels(&plain)) {
+            let expected = if side > 0.0 { lit[0] } else { 0 };
+            assert!(pixel[0].abs_diff(expected) <= 6, "{pixel:?} at {place:?}, {side}, {samples}");
+        }
+    }
+}

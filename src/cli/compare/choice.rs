@@ -6,8 +6,8 @@ use halfway::Look;
 use halfway::scene::Shading;
 
 use crate::cli::console::Failure;
-use crate::cli::flags::SceneFlags;
-use crate::cli::values;
+use crate::cli::input::flags::SceneFlags;
+use crate::cli::input::values;
 use halfway::compare::{Axis, Columns, Request};
 
 const PAIR: [Shading; 2] = [Shading::Phong, Shading::BlinnPhong];

@@ -9,9 +9,9 @@ use halfway::{Frame, Renderer};
 
 use super::report::Report;
 use crate::cli::console::{self, Console, Failure};
-use crate::cli::destination::{self, InputFiles};
-use crate::cli::flags::SceneFlags;
+use crate::cli::input::flags::SceneFlags;
 use crate::cli::motion::{Motion, numbered};
+use crate::cli::output::destination::{self, InputFiles};
 use halfway::compare::{Request, Steady, compare, survey};
 
 pub struct Frames<'a> {

@@ -10,12 +10,12 @@ use std::path::{Path, PathBuf};
 use halfway::save::PictureFormat;
 use halfway::{Frame, Renderer};
 
-use super::blank;
 use super::console::{self, Console, Failure};
-use super::destination::{self, Destination, InputFiles};
-use super::flags::require_known;
+use super::input::flags::require_known;
 use super::motion::Motion;
-use super::picture::PictureFlags;
+use super::output::blank;
+use super::output::destination::{self, Destination, InputFiles};
+use super::output::picture::PictureFlags;
 use choice::Choice;
 use frames::Frames;
 use halfway::compare::{Steady, compare};

@@ -17,8 +17,8 @@ use super::transforms::Transforms;
 use super::views::Views;
 use super::{Render, memory, progress, record};
 use crate::cli::console::{Console, Failure};
-use crate::cli::destination::{self, InputFiles};
-use crate::cli::turntable::Turntable;
+use crate::cli::motion::turntable::Turntable;
+use crate::cli::output::destination::{self, InputFiles};
 
 pub struct Batch<'a> {
     arguments: &'a Render,
@@ -269,20 +269,25 @@ impl<'a> Batch<'a> {
             let (count, most) = (loaded.scene.id_names().len(), usize::from(u16::MAX));
             let things = if loaded.scene.ids_by == IdsBy::Part { "parts" } else { "objects" };
             if count > most {
-                let fault = format!("has {count} {things}, and the ids pass can tell only {most} apart");
+                let fault =
+                    format!("has {count} {things}, and the ids pass can tell only {most} apart");
                 return Err(Failure::about(input, fault));
             }
         }
         let turntable = arguments.turntable.map(|frames| Turntable::new(loaded, frames, None));
         let turntable = turntable.transpose().map_err(|error| Failure::about(input, error))?;
-        let viewpoints = plan.views.as_ref().map(|it| it.viewpoints(loaded, arguments.flags.size.is_some()));
-        let viewpoints = viewpoints.unwrap_or(Ok(Vec::new())).map_err(|it| Failure::about(input, it))?;
+        let viewpoints =
+            plan.views.as_ref().map(|it| it.viewpoints(loaded, arguments.flags.size.is_some()));
+        let viewpoints =
+            viewpoints.unwrap_or(Ok(Vec::new())).map_err(|it| Failure::about(input, it))?;
         let set = Set { arguments, console, progress, plan, task, loaded, turntable, viewpoints };
-        let earlier = plan.transforms(task).filter(|path| arguments.skip_existing && path.is_file());
+        let earlier =
+            plan.transforms(task).filter(|path| arguments.skip_existing && path.is_file());
         if let Some(path) = earlier
             && let Some(name) = set.transforms().first_change(&Transforms::read(&path)?)
         {
-            let fault = format!("has another camera for {name}, so --skip-existing would mix two datasets");
+            let fault =
+                format!("has another camera for {name}, so --skip-existing would mix two datasets");
             return Err(Failure::about(&path, fault));
         }
         Ok(set)

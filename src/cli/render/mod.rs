@@ -20,11 +20,11 @@ use std::path::{Path, PathBuf};
 use halfway::load::Loaded;
 
 use super::console::{Console, Failure};
-use super::flags::SceneFlags;
+use super::input::flags::SceneFlags;
+use super::input::watch::Watch;
 use super::motion::Motion;
-use super::picture::PictureFlags;
-use super::turntable::Turntable;
-use super::watch::Watch;
+use super::motion::turntable::Turntable;
+use super::output::picture::PictureFlags;
 use batch::Batch;
 use plan::{Part, Pass, Plan};
 use views::ViewFlags;

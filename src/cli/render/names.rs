@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::folder::{self, Find};
 use crate::cli::console::Console;
-use crate::cli::destination;
+use crate::cli::output::destination;
 
 pub struct Named {
     pub input: PathBuf,

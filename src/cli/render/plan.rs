@@ -8,8 +8,9 @@ use super::Render;
 use super::names::{Named, Naming};
 use super::views::Views;
 use crate::cli::console::{Console, Failure};
-use crate::cli::destination::{self, Destination, with_ending};
-use crate::cli::{motion, pipes};
+use crate::cli::input::pipes;
+use crate::cli::motion;
+use crate::cli::output::destination::{self, Destination, with_ending};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum)]
 pub enum Pass {
@@ -71,7 +72,10 @@ impl Output {
     pub fn path(&self) -> Option<&Path> {
         match self {
             Self::Piped => None,
-            Self::Picture(path, _) | Self::Pass(path, _) | Self::Animation(path, _) | Self::Transforms(path) => Some(path),
+            Self::Picture(path, _)
+            | Self::Pass(path, _)
+            | Self::Animation(path, _)
+            | Self::Transforms(path) => Some(path),
         }
     }
 
@@ -140,7 +144,8 @@ pub struct Plan<'a> {
 impl<'a> Plan<'a> {
     pub fn new(arguments: &'a Render, console: &Console) -> Result<Self, Failure> {
         let Render { inputs, motion, picture, .. } = arguments;
-        let (output, views) = (arguments.output.as_deref(), arguments.views.read(&arguments.flags, console)?);
+        let (output, views) =
+            (arguments.output.as_deref(), arguments.views.read(&arguments.flags, console)?);
         let count = views.as_ref().map(Views::count).or(arguments.turntable).or(motion.frames);
         let animation = motion.animation(count, output, picture.compression);
         motion.check(count, output)?;
@@ -179,9 +184,21 @@ impl<'a> Plan<'a> {
         let tasks = ours.into_iter().map(task).collect::<Result<_, Failure>>()?;
         let inputs = all.into_iter().map(|named| named.input).collect();
         let frame_count = count;
-        let plan = Self { inputs, tasks, is_batch, format, frame_count, views, arguments, passes, animation, frames };
+        let plan = Self {
+            inputs,
+            tasks,
+            is_batch,
+            format,
+            frame_count,
+            views,
+            arguments,
+            passes,
+            animation,
+            frames,
+        };
         if let (Some(views), Some(task)) = (&plan.views, plan.tasks.first()) {
-            let outputs: Vec<_> = (0..views.count()).flat_map(|it| plan.outputs(task, it)).collect();
+            let outputs: Vec<_> =
+                (0..views.count()).flat_map(|it| plan.outputs(task, it)).collect();
             views.check_names(outputs.iter().filter_map(Output::path))?;
         }
         Ok(plan)
@@ -200,7 +217,9 @@ impl<'a> Plan<'a> {
     pub fn all_shots(&self, task: &Task) -> Vec<Shot> {
         let count = self.frame_count.filter(|_| self.animation.is_none()).unwrap_or(1);
         let shot = |frame| Shot { frame, outputs: self.outputs(task, frame) };
-        let list = self.transforms(task).map(|it| Shot { frame: 0, outputs: vec![Output::Transforms(it)] });
+        let list = self
+            .transforms(task)
+            .map(|it| Shot { frame: 0, outputs: vec![Output::Transforms(it)] });
         list.into_iter().chain(self.frames.of(0..count).map(shot)).collect()
     }
 
@@ -220,7 +239,9 @@ impl<'a> Plan<'a> {
 
     /// Where the views of `task` go: each input needs a folder of its own.
     pub fn dataset(&self, task: &Task) -> Option<PathBuf> {
-        let (Some(_), Destination::File(path)) = (&self.views, &task.destination) else { return None };
+        let (Some(_), Destination::File(path)) = (&self.views, &task.destination) else {
+            return None;
+        };
         let named = self.arguments.output.clone().filter(|_| !self.is_batch);
         Some(named.unwrap_or_else(|| path.with_extension("")))
     }
@@ -229,7 +250,9 @@ impl<'a> Plan<'a> {
     pub fn transforms(&self, task: &Task) -> Option<PathBuf> {
         let source = self.views.as_ref()?.file();
         let name = source.filter(|it| it.extension().is_some_and(|it| it == "json"));
-        let path = self.dataset(task)?.join(name.and_then(|it| it.file_name()).unwrap_or("transforms.json".as_ref()));
+        let path = self
+            .dataset(task)?
+            .join(name.and_then(|it| it.file_name()).unwrap_or("transforms.json".as_ref()));
         let real = destination::real_path;
         source.is_none_or(|source| real(source) != real(&path)).then_some(path)
     }
@@ -245,10 +268,13 @@ impl<'a> Plan<'a> {
         let listed = self.views.as_ref().and_then(|views| views.names(frame, extension));
         let (picture, depth) = match (self.animation, self.frame_count, dataset, listed) {
             (Some(animation), ..) => return vec![Output::Animation(path.clone(), animation)],
-            (_, _, Some(folder), Some((picture, depth))) => (folder.join(picture), depth.map(|it| folder.join(it))),
-            (_, Some(count), Some(folder), None) => {
-                (motion::numbered(&folder.join(path.file_name().unwrap_or_default()), frame, count), None)
+            (_, _, Some(folder), Some((picture, depth))) => {
+                (folder.join(picture), depth.map(|it| folder.join(it)))
             }
+            (_, Some(count), Some(folder), None) => (
+                motion::numbered(&folder.join(path.file_name().unwrap_or_default()), frame, count),
+                None,
+            ),
             (_, Some(count), None, _) => (motion::numbered(path, frame, count), None),
             (_, None, ..) => (path.clone(), None),
         };
@@ -257,7 +283,9 @@ impl<'a> Plan<'a> {
             Output::Pass(own.unwrap_or_else(|| with_ending(&picture, pass.ending())), pass)
         };
         let format = flags.format(Some(&picture)).unwrap_or(self.format);
-        std::iter::once(Output::Picture(picture.clone(), format)).chain(self.passes.iter().map(beside)).collect()
+        std::iter::once(Output::Picture(picture.clone(), format))
+            .chain(self.passes.iter().map(beside))
+            .collect()
     }
 }
 

@@ -14,9 +14,9 @@ use indicatif::ProgressBar;
 use super::Render;
 use super::plan::{Output, Pass, Plan, Shot, Task};
 use super::transforms::{self, Transforms, Viewpoint};
-use crate::cli::blank;
 use crate::cli::console::{Console, Failure};
-use crate::cli::turntable::Turntable;
+use crate::cli::motion::turntable::Turntable;
+use crate::cli::output::blank;
 
 /// What a job has to say, kept until its turn.
 #[derive(Default)]
@@ -60,7 +60,10 @@ impl Set<'_> {
             match output {
                 Output::Piped => {
                     self.draw(shot.frame, renderer, &mut frame, log)?;
-                    self.plan.format.write(&frame, io::stdout()).map_err(Failure::standard_output)?;
+                    self.plan
+                        .format
+                        .write(&frame, io::stdout())
+                        .map_err(Failure::standard_output)?;
                 }
                 Output::Picture(path, format) => {
                     self.draw(shot.frame, renderer, &mut frame, log)?;
@@ -70,7 +73,9 @@ impl Set<'_> {
                 Output::Animation(path, animation) => animation.save(path, |index, frame| {
                     self.draw(index, renderer, frame, log).map(|()| count(index, log))
                 })?,
-                Output::Transforms(path) => save::bytes(&serde_json::to_vec_pretty(&self.transforms())?, path)?,
+                Output::Transforms(path) => {
+                    save::bytes(&serde_json::to_vec_pretty(&self.transforms())?, path)?
+                }
             }
             log.written.extend(output.path().map(Path::to_owned));
         }
@@ -83,7 +88,9 @@ impl Set<'_> {
     /// The list of all views, those of other parts too.
     pub fn transforms(&self) -> Transforms {
         let folder = self.plan.dataset(self.task).unwrap_or_default();
-        let name = |path: &Path| path.strip_prefix(&folder).unwrap_or(path).to_string_lossy().replace('\\', "/");
+        let name = |path: &Path| {
+            path.strip_prefix(&folder).unwrap_or(path).to_string_lossy().replace('\\', "/")
+        };
         let frame = |(&viewpoint, index)| {
             let mut frame = transforms::Frame::new(String::new(), viewpoint);
             for output in self.plan.outputs(self.task, index) {
@@ -97,8 +104,12 @@ impl Set<'_> {
             }
             frame
         };
-        let id_names = self.arguments.passes.contains(&Pass::Ids).then(|| self.loaded.scene.id_names());
-        Transforms::new(self.viewpoints.iter().zip(0..).map(frame).collect(), id_names.unwrap_or_default())
+        let id_names =
+            self.arguments.passes.contains(&Pass::Ids).then(|| self.loaded.scene.id_names());
+        Transforms::new(
+            self.viewpoints.iter().zip(0..).map(frame).collect(),
+            id_names.unwrap_or_default(),
+        )
     }
 
     fn scene(&self, index: u32) -> Result<Cow<'_, Scene>, Failure> {
@@ -128,7 +139,8 @@ impl Set<'_> {
         // An animation may well start in the dark.
         if index == 0 && !self.arguments.motion.moves() {
             let pixels = frame.pixels().as_chunks().0.iter().copied();
-            let blank = blank::warning_on_pixels(&self.task.input, &scene, renderer.stats(), pixels);
+            let blank =
+                blank::warning_on_pixels(&self.task.input, &scene, renderer.stats(), pixels);
             log.warnings.extend(self.console.tolerate(blank)?);
             log.warnings.dedup();
         }

@@ -90,10 +90,10 @@ impl Transforms {
             return Err(fault("has no frames".to_owned()));
         }
         for (index, frame) in file.frames.iter().enumerate() {
-            let names = [&frame.file_path].into_iter().chain(&frame.depth_file_path);
+            let mut names = [&frame.file_path].into_iter().chain(&frame.depth_file_path);
             let outcome = file.viewpoint(frame, (1, 1)).and_then(Viewpoint::camera).map(drop);
             outcome
-                .and_then(|()| names.map(|name| below(name).map(drop)).collect())
+                .and_then(|()| names.try_for_each(|name| below(name).map(drop)))
                 .map_err(|cause| fault(format!("frames[{index}]: {cause}")))?;
         }
         Ok(file)
@@ -148,7 +148,8 @@ impl Transforms {
         let focal = |side: f64, angle: Option<f64>| Some(side / 2.0 / (angle? / 2.0).tan());
         let fl_x = value(|it| it.fl_x).or(focal(size.x, value(|it| it.camera_angle_x)));
         let fl_y = value(|it| it.fl_y).or(focal(size.y, value(|it| it.camera_angle_y)));
-        let (fl_x, fl_y) = fl_x.or(fl_y).zip(fl_y.or(fl_x)).ok_or("needs fl_x or camera_angle_x")?;
+        let (fl_x, fl_y) =
+            fl_x.or(fl_y).zip(fl_y.or(fl_x)).ok_or("needs fl_x or camera_angle_x")?;
         let (cx, cy) = (value(|it| it.cx), value(|it| it.cy));
         let pose = match frame.transform_matrix[..] {
             [x, y, z] | [x, y, z, [0.0, 0.0, 0.0, 1.0]] => {

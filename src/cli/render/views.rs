@@ -7,10 +7,11 @@ use halfway::load::Loaded;
 
 use super::transforms::{self, Transforms, Viewpoint};
 use crate::cli::console::{Console, Failure};
-use crate::cli::flags::SceneFlags;
-use crate::cli::picture::has_picture_extension;
-use crate::cli::turntable::Turntable;
-use crate::cli::{destination, values};
+use crate::cli::input::flags::SceneFlags;
+use crate::cli::input::values;
+use crate::cli::motion::turntable::Turntable;
+use crate::cli::output::destination;
+use crate::cli::output::picture::has_picture_extension;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Datasets")]

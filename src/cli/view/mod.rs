@@ -17,8 +17,8 @@ use std::path::PathBuf;
 use std::thread;
 
 use super::console::{Console, Failure};
-use super::flags::SceneFlags;
-use super::watch::Watch;
+use super::input::flags::SceneFlags;
+use super::input::watch::Watch;
 use viewer::Viewer;
 
 const EXAMPLES: &str = "\

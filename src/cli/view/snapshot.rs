@@ -7,8 +7,8 @@ use halfway::save::{Compression, write_png};
 
 use super::screen;
 use crate::cli::console::Failure;
-use crate::cli::destination::{self, InputFiles};
-use crate::cli::new_file;
+use crate::cli::output::destination::{self, InputFiles};
+use crate::cli::output::new_file;
 
 /// Writes `STEM-view-N.png` with the first N that is free, and not a file that the scene `wants`.
 pub fn save(

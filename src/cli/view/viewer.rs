@@ -13,8 +13,8 @@ use super::overlay::{Overlay, Tone};
 use super::shading::{self, Choice};
 use super::snapshot;
 use super::stage::Stage;
-use crate::cli::blank;
 use crate::cli::console::{Console, Failure};
+use crate::cli::output::blank;
 
 pub struct Viewer<'a> {
     pub input: PathBuf,

@@ -34,6 +34,7 @@ pub(super) fn scene(
         shading: file.render.shading.map_or(default.shading, |name| name.0),
         formulas: formulas(&file.shaders, &root.key("shaders"))?,
         ambient: file.render.ambient.map_or(default.ambient, |color| color.decode(gamma)),
+        strengths: file.render.strengths.map_or(default.strengths, |it| it.0.map(|it| it as f32)),
         lights: lights.map_or(Ok(None), |lights: Result<_, _>| lights.map(Some))?,
         shadows: file.render.shadows.unwrap_or(default.shadows),
         ground: file.render.ground.unwrap_or(default.ground),

@@ -10,7 +10,8 @@ use toml::de::{DeTable, DeValue, ValueDeserializer};
 
 use super::advice;
 use super::source::Source;
-use crate::load::{LoadError, LoadErrorKind, Loader, Warning, locate};
+use crate::load::files::locate;
+use crate::load::{LoadError, LoadErrorKind, Loader, Warning};
 use crate::scene::InvalidScene;
 
 pub(super) struct Document<'a> {

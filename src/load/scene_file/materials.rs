@@ -10,10 +10,10 @@ use super::advice;
 use super::document::Place;
 use super::tables::MaterialTable;
 use super::values::{Choice, ColorValue};
-use crate::load::relief::normals_from_heights;
+use crate::load::image::relief::normals_from_heights;
 use crate::load::{LoadError, Loader};
 use crate::scene::{
-    AlphaMode, Channel, ChannelMap, Color, Gamma, Material, Object, Pbr, TextureMap,
+    AlphaMode, Channel, ChannelMap, Color, Gamma, Material, Object, Pbr, TextureMap, Wrap,
 };
 
 /// The materials of a scene file, by name.
@@ -205,9 +205,11 @@ fn pbr(
 
 fn tuned(map: TextureMap, table: &MaterialTable) -> TextureMap {
     let scale = table.uv_scale.map_or(DVec2::ONE, DVec2::from);
+    let repeats = map.repeats_when_scaled && table.uv_scale.is_some();
+    let wrap = if repeats { [Wrap::Repeat; 2] } else { map.wrap };
     TextureMap {
         filter: table.filter.map_or(map.filter, |Choice(filter)| filter),
-        wrap: table.wrap.map_or(map.wrap, |Choice(wrap)| [wrap; 2]),
+        wrap: table.wrap.map_or(wrap, |Choice(wrap)| [wrap; 2]),
         transform: map.transform * Affine2::from_scale(scale.as_vec2()),
         ..map
     }

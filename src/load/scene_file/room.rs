@@ -6,7 +6,8 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::document::Place;
 use super::tables::ObjectTable;
-use crate::load::{LoadError, Loader, guard};
+use crate::load::limits::guard;
+use crate::load::{LoadError, Loader};
 
 /// The bytes that loads on all threads have been granted, and may not have taken yet.
 static PROMISED: AtomicU64 = AtomicU64::new(0);

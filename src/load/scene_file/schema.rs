@@ -63,6 +63,7 @@ fn defaults() -> [(&'static str, Value); 8] {
         camera,
         shading,
         ambient,
+        strengths,
         shadows,
         ground,
         occlusion,
@@ -90,6 +91,7 @@ fn defaults() -> [(&'static str, Value); 8] {
         "shading": shading.name(), "ambient": grey(ambient), "shadows": shadows, "ground": ground,
         "wireframe": wireframe.is_some(), "wireframe_color": grey(lines.color),
         "wireframe_width": lines.width, "occlusion": occlusion, "line_width": line_width,
+        "strengths": strengths,
     });
     let light = json!({
         "color": grey(light.color), "intensity": light.intensity,

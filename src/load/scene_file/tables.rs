@@ -69,6 +69,8 @@ pub(super) struct RenderTable {
     pub shading: Option<ShadingName>,
     /// Colour of the ambient light.
     pub ambient: Option<ColorValue>,
+    /// Factors on the ambient, diffuse and specular terms of every material.
+    pub strengths: Option<Numbers<3>>,
     /// Makes the first light cast shadows if none does.
     pub shadows: Option<bool>,
     /// Adds a floor that shows only shadows.

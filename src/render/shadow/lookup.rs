@@ -17,6 +17,8 @@ use crate::simd::{
 /// What a shadow lookup needs to know of surfaces, in view space.
 #[derive(Zeroable)]
 pub struct Receivers {
+    /// On the triangle, and clear of its edges.
+    pub position: Column3,
     /// The triangle's own unit normal, on the visible side.
     pub face_normal: Column3,
     /// The interpolated unit normal, before any normal map.
@@ -91,11 +93,11 @@ impl<'a> Shadow<'a> {
     }
 
     /// Multiplies the light's strength by the share of it that reaches each point, given the
-    /// points' positions and directions to the light.
+    /// points' directions to the light.
     pub fn darken<S: Simd>(
         &self,
         count: usize,
-        [position, l]: [&Column3; 2],
+        l: &Column3,
         receivers: &Receivers,
         strength: &mut Column,
         Penumbra(lookups): &mut Penumbra<S>,
@@ -111,7 +113,8 @@ impl<'a> Shadow<'a> {
             // Moving out to the curved surface there smooths the edge (Hanika, 2021).
             let smooth_normal = receivers.smooth_normal.get(slot);
             let grazing = smooth_normal.dot(l).mul_add(-1.5, 1.0).saturate();
-            let point = smooth_normal.mul_add(receivers.bulge[slot] * grazing, position.get(slot));
+            let point = smooth_normal
+                .mul_add(receivers.bulge[slot] * grazing, receivers.position.get(slot));
             let face_normal = receivers.face_normal.get(slot);
 
             for (index, map) in self.maps.iter().enumerate() {
@@ -225,15 +228,16 @@ impl Map<'_> {
             at_first: slope[0]
                 .mul_add(to_first - past_column, slope[1].mul_add(to_first - past_row, nearness)),
         };
-        let mut sum = F32::splat(0.0);
+        let (mut sum, mut gap) = (F32::splat(0.0), F32::splat(0.0));
         for column in (0..count).step_by(4) {
             sum += if column + 1 == count {
-                square.strip::<1>(column)
+                square.strip::<1>(column, &mut gap)
             } else {
-                square.strip::<4>(column)
+                square.strip::<4>(column, &mut gap)
             };
         }
-        sum * (0.5 / kernel.radius).powi(2)
+        let texel = if self.is_perspective { nearness } else { F32::splat(1.0) } * self.texel_size;
+        kernel.harden(sum * (0.5 / kernel.radius).powi(2), gap, texel, slope)
     }
 }
 
@@ -250,9 +254,10 @@ struct Square<'a, S: Simd> {
 }
 
 impl<S: Simd> Square<'_, S> {
-    /// The lit area of up to four columns, which one load for each lane reads across.
+    /// The lit area of up to four columns, which one load for each lane reads across. Raises `gap`
+    /// to the farthest that any texel lies in front of the plane.
     #[inline(always)]
-    fn strip<const COLUMNS: usize>(&self, first: usize) -> F32<S> {
+    fn strip<const COLUMNS: usize>(&self, first: usize, gap: &mut F32<S>) -> F32<S> {
         let (mut lit, mut sum) = ([F32::splat(0.0); COLUMNS], F32::splat(0.0));
         let mut at_row = self.slope[0].mul_add(first as f32, self.at_first);
         let (mut above, side) = (F32::splat(0.0) - self.past[1], 2.0 * self.kernel.radius);
@@ -262,6 +267,7 @@ impl<S: Simd> Square<'_, S> {
             let mut plane = at_row;
             for x in 0..COLUMNS {
                 lit[x] += (!texels[x].gt(plane)).keep(weight);
+                *gap = gap.max(texels[x] - plane);
                 plane += self.slope[0];
             }
             (at_row, above) = (at_row + self.slope[1], above + 1.0);

@@ -16,7 +16,7 @@ use crate::render::geometry::Lens;
 use crate::render::tile::SUBPIXELS;
 use crate::scene::Color;
 use crate::scene::environment::Patch;
-use crate::simd::{Column3, F32, Gather, I32, Simd, Slot, Vec3x};
+use crate::simd::{F32, Gather, I32, Simd, Slot, Vec3x};
 
 /// Texels across the finest level.
 const SIDE: usize = 512;
@@ -185,15 +185,12 @@ impl<'a> Skylight<'a> {
 
     /// The share of the patch that the points of a slot can see.
     #[inline(always)]
-    pub fn visibility<S: Simd>(
-        &self,
-        position: &Column3,
-        receivers: &Receivers,
-        slot: Slot<S>,
-    ) -> F32<S> {
+    pub fn visibility<S: Simd>(&self, receivers: &Receivers, slot: Slot<S>) -> F32<S> {
         // On the curved surface that the normals describe, so that facets do not shade each other.
-        let point =
-            receivers.smooth_normal.get(slot).mul_add(receivers.bulge[slot], position.get(slot));
+        let point = receivers
+            .smooth_normal
+            .get(slot)
+            .mul_add(receivers.bulge[slot], receivers.position.get(slot));
         let normal = receivers.face_normal.get(slot).fused_transform(&self.turn);
         let point = normal.mul_add(F32::splat(LIFT), point.fused_transform(&self.to_map));
         let per_depth = F32::splat(-1.0) / normal.z.max(0.1);

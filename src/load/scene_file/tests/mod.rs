@@ -91,7 +91,6 @@ fn every_key_reaches_the_scene() {
     let camera = Camera {
         subject: None,
         zoom: 1.0,
-        subject: None,
         position: Some(DVec3::new(5412345.678, 1.0, 4.0)),
         target: Some(DVec3::new(1.0, 2.0, 3.0)),
         up: DVec3::Z,

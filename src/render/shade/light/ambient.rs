@@ -194,7 +194,7 @@ impl<'a> Ambient<'a> {
                 if !cosine.gt(0.0).any() {
                     continue;
                 }
-                let open = skylight.visibility(&surface.position, &surface.receivers, slot);
+                let open = skylight.visibility(&surface.receivers, slot);
                 for (sum, share) in sums.diffuse.iter_mut().zip([cosine, cosine * open]) {
                     sum.set(slot, Vec3x::splat(color).mul_add(share, sum.get(slot)));
                 }

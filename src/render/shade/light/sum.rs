@@ -176,10 +176,10 @@ impl<S: Simd16> LightSum<S> {
     }
 
     fn darken(&mut self, source: &Source, surface: &Surface) {
-        let (Surface { count, position, receivers, .. }, Incident { l, strength, .. }) =
+        let (Surface { count, receivers, .. }, Incident { l, strength, .. }) =
             (surface, &mut *self.incident);
         if let Some(shadow) = &source.shadow {
-            shadow.darken(*count, [position, l], receivers, strength, &mut self.penumbra);
+            shadow.darken(*count, l, receivers, strength, &mut self.penumbra);
         }
     }
 

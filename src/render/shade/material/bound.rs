@@ -87,7 +87,7 @@ impl<'a> BoundMaterial<'a> {
         bound.color_planes =
             (!instance.mesh.data().colors.is_empty()).then(|| bound.take_planes(3));
         bound.diffuse_map = bound.sampler(base_map, colors);
-        bound.diffuse = base * look.weight_of(Term::Diffuse);
+        bound.diffuse = base * look.weight_of(Term::Diffuse, scene);
         // Sprites turn to face each light, and so would shadow themselves.
         let is_surface = !instance.mesh.has_sprites();
         if (lights.has_shadows || lights.has_occlusion) && instance.has_shadows && is_surface {
@@ -95,9 +95,9 @@ impl<'a> BoundMaterial<'a> {
         }
 
         if frequency == Frequency::Never {
-            bound.ambient = base * look.weight_of(Term::Ambient);
+            bound.ambient = base * look.weight_of(Term::Ambient, scene);
         } else {
-            bound.emissive = material.emissive * look.weight_of(Term::Ambient);
+            bound.emissive = material.emissive * look.weight_of(Term::Ambient, scene);
             bound.emissive_map = bound.sampler(
                 material.emissive_map.as_ref().filter(|_| bound.emissive != Color::ZERO),
                 colors,
@@ -105,7 +105,7 @@ impl<'a> BoundMaterial<'a> {
             let tone = scene.image.tone(lights.has_environment);
             bound.tone = (tone != (1.0, ToneMapping::None)).then_some(tone);
             match model {
-                Model::Pbr => bound.add_pbr(material, base, colors, look, lights),
+                Model::Pbr => bound.add_pbr(material, base, scene, look, lights),
                 _ => bound.add_classic(material, base, scene, look, lights),
             }
             bound.add_program(scene.formula(shading), material, look);
@@ -132,13 +132,13 @@ impl<'a> BoundMaterial<'a> {
         self.has_varying_ambient = lights.has_environment || lights.has_occlusion;
         let ambient_light = if self.has_varying_ambient { Color::ONE } else { scene.ambient };
         self.ambient =
-            ambient_light * material.ambient.unwrap_or(base) * look.weight_of(Term::Ambient);
+            ambient_light * material.ambient.unwrap_or(base) * look.weight_of(Term::Ambient, scene);
         if self.has_varying_ambient && !self.has_surface() {
             self.ambient_planes = Some(self.take_planes(3));
         }
 
         let tint = if material.tint_specular { base } else { Color::ONE };
-        self.specular = material.specular * tint * look.weight_of(Term::Specular);
+        self.specular = material.specular * tint * look.weight_of(Term::Specular, scene);
         let is_matt = self.specular == Color::ZERO && self.model != Model::Formula;
         if is_matt || self.model == Model::Lambert {
             self.model = Model::Lambert;
@@ -167,16 +167,17 @@ impl<'a> BoundMaterial<'a> {
         &mut self,
         material: &'a Material,
         base: Color,
-        colors: Content,
+        scene: &Scene,
         look: &Look,
         lights: Lights,
     ) {
+        let colors = Content::of_colors(scene.image.gamma);
         // An environment's light is diffuse and specular like any other's. An even one's is ambient.
         let weight_of =
-            |term| look.weight_of(if lights.has_environment { term } else { Term::Ambient });
+            |term| look.weight_of(if lights.has_environment { term } else { Term::Ambient }, scene);
         (self.ambient, self.mirror) = (base * weight_of(Term::Diffuse), weight_of(Term::Specular));
         (self.has_varying_ambient, self.specular) =
-            (true, Color::splat(look.weight_of(Term::Specular)));
+            (true, Color::splat(look.weight_of(Term::Specular, scene)));
 
         let takes_occlusion_map = !(lights.has_occlusion && self.receives_shadows);
         let sampler = |map, content| self.bind(map, content);
@@ -201,7 +202,7 @@ impl<'a> BoundMaterial<'a> {
             Lights { index: 0, peak: f32::MAX, has_shadows, has_environment, has_occlusion };
         let look = &Look { term: None, ..*look };
         match model {
-            Model::Pbr => bound.add_pbr(material, Color::ONE, Content::Linear, look, lights),
+            Model::Pbr => bound.add_pbr(material, Color::ONE, scene, look, lights),
             _ => bound.add_classic(material, Color::ONE, scene, look, lights),
         }
         bound.add_program(scene.formula(shading), material, look);
@@ -308,7 +309,7 @@ impl<'a> BoundMaterial<'a> {
 
     fn add_shadows(&mut self) {
         self.receives_shadows = true;
-        self.receiver_planes = self.has_surface().then(|| self.take_planes(4));
+        self.receiver_planes = self.has_surface().then(|| self.take_planes(7));
     }
 
     fn add_alpha(&mut self, instance: &Instance<'a>, is_blended: bool) {

@@ -8,6 +8,10 @@ use super::plane::PlaneIndex;
 use crate::render::shadow::Receivers;
 use crate::simd::{Column3, F32, Simd, Slot, Vec3x};
 
+/// How far inside its triangle a shadow is looked up, in pixels. The centre of a pixel that is partly
+/// covered may lie outside, and so behind a wall that starts at the edge.
+const INSET: f32 = 0.4;
+
 /// Points on surfaces, in view space.
 #[derive(Zeroable)]
 pub struct Surface {
@@ -40,8 +44,8 @@ impl Surface {
         }
     }
 
-    /// `receiver_planes` are two barycentric coordinates, then the face normal and the edges'
-    /// bulges as constants.
+    /// `receiver_planes` are two barycentric coordinates, and then constants: the face normal, the
+    /// edges' bulges, the three coordinates' steps for a pixel, and the edges from the first corner.
     pub fn interpolate<S: Simd>(
         &mut self,
         varyings: &Varyings,
@@ -56,10 +60,21 @@ impl Surface {
         });
         let Some(planes) = receiver_planes else { return };
         interpolate!(S, varyings, |surface, at| {
-            let b = (at.linear(planes) * at.w).saturate();
-            let c = (at.linear(planes + 1) * at.w).saturate();
-            let a = (F32::splat(1.0) - b - c).max(0.0);
+            let (mut b, mut c) = (at.linear(planes) * at.w, at.linear(planes + 1) * at.w);
+            let mut a = F32::splat(1.0) - b - c;
+            let mut position = surface.position.get(at.slot);
+            let least = at.constant(planes + 4) * (at.w * INSET);
+            let is_near_edge = a.lt(least.x) | b.lt(least.y) | c.lt(least.z);
+            if is_near_edge.any() {
+                let inner = Vec3x::new(a.max(least.x), b.max(least.y), c.max(least.z));
+                let inner = inner * (F32::splat(1.0) / (inner.x + inner.y + inner.z));
+                let moved = at.constant(planes + 5).mul_add(inner.y - b, position);
+                let moved = at.constant(planes + 6).mul_add(inner.z - c, moved);
+                position = moved.or_else(is_near_edge, position);
+                Vec3x { x: a, y: b, z: c } = inner.or_else(is_near_edge, Vec3x::new(a, b, c));
+            }
             let receivers = &mut surface.receivers;
+            receivers.position.set(at.slot, position);
             receivers.bulge[at.slot] = at.constant(planes + 3).dot(Vec3x::new(a * b, b * c, c * a));
             receivers.face_normal.set(at.slot, at.constant(planes + 2));
             receivers.smooth_normal.set(at.slot, surface.normal.get(at.slot));

@@ -241,6 +241,7 @@ impl<S: Simd> SetUp<'_, S> {
         for ((slot, position), &normal) in slots.into_iter().zip(self.positions()).zip(normals) {
             surface.place(slot, position, self.uniforms.instances.lens.is_perspective, true);
             surface.normal.set(slot, normal);
+            surface.receivers.position.set(slot, position);
             surface.receivers.face_normal.set(slot, normal);
             surface.receivers.smooth_normal.set(slot, normal);
         }
@@ -270,9 +271,11 @@ impl<S: Simd> SetUp<'_, S> {
             (c - b).dot(*nc - *nb).max(0.0),
             (a - c).dot(*na - *nc).max(0.0),
         );
-        for (i, plane) in
-            [self.weights.second, self.weights.third, face_normal, bulges].into_iter().enumerate()
-        {
+        let Barycentrics { total, second, third, .. } = self.weights;
+        let steps =
+            Vec3x::new(steepness(total - second - third), steepness(second), steepness(third));
+        let planes = [second, third, face_normal, bulges, steps, b - a, c - a];
+        for (i, plane) in planes.into_iter().enumerate() {
             self.put(index + i as u32, plane);
         }
     }
@@ -347,4 +350,10 @@ fn has_direction<S: Simd>(squared_length: F32<S>) -> Mask<S> {
 #[inline(always)]
 fn xyz<S: Simd>([x, y, z, _]: [F32<S>; 4]) -> Vec3x<S> {
     Vec3x::new(x, y, z)
+}
+
+/// The most that a plane changes from a pixel to its neighbour.
+#[inline(always)]
+fn steepness<S: Simd>(plane: Vec3x<S>) -> F32<S> {
+    plane.x.abs().max(plane.y.abs())
 }
