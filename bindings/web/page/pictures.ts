@@ -1,0 +1,87 @@
+/** The canvases, and dragging on them. */
+
+import { element, setText } from "./dom.js";
+import { HEIGHT, WIDTH } from "./protocol.js";
+import type { Controls, Drawn, Profile } from "./protocol.js";
+
+/** For a drag across one picture. */
+const DEGREES = 180;
+const KEY_STEP = 0.025;
+const ARROWS: Record<string, [number, number] | undefined> = {
+  ArrowLeft: [-1, 0],
+  ArrowRight: [1, 0],
+  ArrowUp: [0, -1],
+  ArrowDown: [0, 1],
+};
+
+const stage = element("stage", HTMLElement);
+
+export function paint(id: string, rgba: Uint8Array): void {
+  const canvas = element(id, HTMLCanvasElement);
+  const pixels = new ImageData(new Uint8ClampedArray(rgba.buffer as ArrayBuffer), canvas.width);
+  canvas.getContext("2d")?.putImageData(pixels, 0, 0);
+}
+
+export function showPictures({ pixels, labels, marker }: Drawn, view: Controls["view"]): void {
+  stage.dataset.view = view;
+  pixels.forEach((rgba, index) => paint(`picture-${index}`, rgba));
+  labels.forEach((label, side) => {
+    for (const place of ["label", "legend", "lobes-title"]) setText(`${place}-${side}`, label);
+  });
+  stage.classList.toggle("has-marker", marker !== null);
+  stage.style.setProperty("--light-x", `${100 * (marker?.[0] ?? 0)}%`);
+  stage.style.setProperty("--light-y", `${100 * (marker?.[1] ?? 0)}%`);
+}
+
+export function markLine({ isRow, index }: Profile): void {
+  stage.dataset.line = isRow ? "row" : "column";
+  stage.style.setProperty("--line", `${(100 * index) / (isRow ? HEIGHT : WIDTH)}%`);
+}
+
+/** `x` and `y` are shares of a picture's width, to the right and down. */
+function dragged({ orbit, light }: Controls, x: number, y: number, movesLight: boolean): Partial<Controls> {
+  const round = (value: number, digits: number): number => Number(value.toFixed(digits));
+  if (!movesLight) {
+    const upwards = Math.max(-120, Math.min(120, orbit[1] + y * DEGREES));
+    return { orbit: [round((orbit[0] - x * DEGREES) % 360, 1), round(upwards, 1)] };
+  }
+  const around = (orbit[0] * Math.PI) / 180;
+  const moved = (axis: 0 | 1 | 2, by: number): number => round(Math.max(-100, Math.min(100, light[axis] + by)), 4);
+  return { light: [moved(0, x * Math.cos(around)), moved(1, -y), moved(2, -x * Math.sin(around))] };
+}
+
+export function listenToDrags(current: () => Controls, change: (controls: Partial<Controls>) => void): void {
+  const surface = element("pictures", HTMLElement);
+  const movesLight = (event: KeyboardEvent | PointerEvent): boolean =>
+    element("drag-light", HTMLInputElement).checked !== event.shiftKey;
+  let last: PointerEvent | undefined;
+  surface.addEventListener("pointerdown", (event) => {
+    if (event.button !== 0 || !event.isPrimary) return;
+    surface.setPointerCapture(event.pointerId);
+    last = event;
+  });
+  surface.addEventListener("lostpointercapture", (event) => {
+    if (event.target === surface) last = undefined;
+  });
+  surface.addEventListener("pointermove", (event) => {
+    if (last?.pointerId !== event.pointerId) return;
+    const width = surface.clientWidth / (current().view === "side" ? 2 : 1);
+    change(
+      dragged(
+        current(),
+        (event.clientX - last.clientX) / width,
+        (event.clientY - last.clientY) / width,
+        movesLight(event),
+      ),
+    );
+    last = event;
+  });
+  surface.addEventListener("keydown", (event) => {
+    const step = ARROWS[event.key];
+    if (!step || event.altKey || event.metaKey) return;
+    event.preventDefault();
+    change(dragged(current(), step[0] * KEY_STEP, step[1] * KEY_STEP, movesLight(event)));
+  });
+  const wipe = element("wipe", HTMLInputElement);
+  wipe.addEventListener("input", () => stage.style.setProperty("--wipe", `${wipe.value}%`));
+}
