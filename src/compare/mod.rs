@@ -44,8 +44,8 @@ pub use heat::{heat_color, heat_map};
 pub use lobes::{INCIDENCES, Lobes};
 pub use matching::Match;
 pub use metrics::Difference;
-pub use plan::{Caption, Columns, Panel, Request, term_name};
-pub use profile::{Axis, Line, brightest_highlight};
+pub use plan::{Axis, Caption, Columns, Panel, Request, term_name};
+pub use profile::{Line, brightest_highlight};
 pub use steady::Steady;
 
 use layout::Layout;

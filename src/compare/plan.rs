@@ -3,7 +3,7 @@
 use crate::render::{Look, Term};
 use crate::scene::{Scene, Shading};
 
-use super::{Axis, CompareError};
+use super::CompareError;
 
 /// A longer list of models is wrapped, so that its panels stay large.
 const MOST_MODELS_IN_A_ROW: usize = 4;
@@ -41,6 +41,15 @@ pub enum Columns {
     Shininess(Vec<f32>),
     /// Ambient, diffuse, specular and their sum.
     Terms,
+}
+
+/// The way that a chart runs. `Auto` takes the one along which the panels part more abruptly.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[expect(missing_docs)]
+pub enum Axis {
+    Auto,
+    Row,
+    Column,
 }
 
 pub struct Plan {

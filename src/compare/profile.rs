@@ -4,16 +4,7 @@ use crate::render::{Frame, Look, Renderer, Term};
 use crate::scene::{Scene, Shading};
 
 use super::metrics::{brightness, pixels};
-use super::{CompareError, Request};
-
-/// The way that a chart runs. `Auto` takes the one along which the panels part more abruptly.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[expect(missing_docs)]
-pub enum Axis {
-    Auto,
-    Row,
-    Column,
-}
+use super::{Axis, CompareError, Request};
 
 /// A line of pixels, counted from the top or the left.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

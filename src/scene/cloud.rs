@@ -39,13 +39,17 @@ pub(super) fn normals(Clusters { sprites, .. }: &Clusters, data: &MeshData) -> V
     if sprites.len() < GROUP {
         return Vec::new();
     }
-    let of_group = |group: &[Sprite]| {
+    let of_group = |start: usize| {
+        // The last group borrows from the one before.
+        let borrowed = (start + GROUP).saturating_sub(sprites.len());
+        let group = &sprites[start - borrowed..][..GROUP];
         let first = group[0].ends[0];
         let size = group.iter().map(|it| it.ends[0].distance(first)).fold(0.0, f32::max);
         let points: Vec<_> = group.iter().map(|it| (it.ends[0] - first) / size).collect();
-        points.iter().map(|&point| fitted(point, &points)).collect::<Vec<_>>()
+        points[borrowed..].iter().map(|&point| fitted(point, &points)).collect::<Vec<_>>()
     };
-    let fitted: Vec<_> = sprites.par_chunks(GROUP).flat_map_iter(of_group).collect();
+    let starts = (0..sprites.len()).into_par_iter().step_by(GROUP);
+    let fitted: Vec<_> = starts.flat_map_iter(of_group).collect();
     let mut normals = vec![Vec3::ZERO; data.positions.len()];
     for (sprite, normal) in sprites.iter().zip(fitted) {
         normals[data.points[sprite.index as usize] as usize] = normal;

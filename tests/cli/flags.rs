@@ -85,7 +85,7 @@ fn bad_usage_has_the_status_2() {
         "--background #12",
         "--elevation 91",
         "--azimuth nan",
-        "--up x",
+        "--up w",
         "--threads 0",
         "tile.obj -o -",
     ] {

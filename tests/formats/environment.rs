@@ -73,12 +73,11 @@ fn a_huge_map_is_refused_by_its_header() {
 }
 
 #[test]
-fn environments_and_textures_do_not_stand_in_for_each_other() {
+fn an_environment_can_be_a_texture_but_not_the_reverse() {
     assert_eq!(open(picture(ImageFormat::Png)).unwrap_err().kind(), LoadErrorKind::Unsupported);
     let folder = Folder::new();
     let path = folder.write("sky.hdr", &files()[0]).path("sky.hdr");
-    let error = load::texture(path, &LoadOptions::default()).unwrap_err();
-    assert_eq!(error.kind(), LoadErrorKind::Unsupported);
+    assert_eq!(load::texture(path, &LoadOptions::default()).unwrap().width(), 16);
 }
 
 #[test]

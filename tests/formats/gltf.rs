@@ -71,7 +71,7 @@ fn instance_lists_apply_before_their_node() {
 }
 
 #[test]
-fn strips_and_fans_keep_their_winding_and_lines_are_skipped() {
+fn strips_and_fans_keep_their_winding_beside_lines() {
     for (mode, indices) in [(5, [0, 1, 2, 3]), (6, [0, 1, 3, 2])] {
         let mut file = Gltf::new(&[CORNERS[0], CORNERS[1], CORNERS[2], [1.0, 1.0, 0.0]]);
         file.indices(&indices);
@@ -81,9 +81,9 @@ fn strips_and_fans_keep_their_winding_and_lines_are_skipped() {
 
         let lines = json!({"attributes": {"POSITION": 0}, "mode": 1});
         file.json["meshes"][0]["primitives"].as_array_mut().unwrap().push(lines);
-        assert!(file.open().unwrap().warnings[0].message().contains("lines"));
-        file.primitive()["mode"] = 0.into();
-        assert!(file.open().unwrap_err().message().contains("only points or lines"));
+        let loaded = file.open().unwrap();
+        let lines: usize = loaded.scene.parts().map(|(_, part)| part.mesh.data().lines.len()).sum();
+        assert_eq!((lines, loaded.scene.triangle_count(), loaded.warnings.len()), (2, 2, 0));
     }
 }
 

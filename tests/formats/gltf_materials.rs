@@ -81,7 +81,7 @@ fn a_transformed_map_finds_the_texel_that_gltf_means() {
 
     let part = &file.open().unwrap().scene.objects[0].parts[0];
     let map = part.material.as_ref().unwrap().emissive_map.as_ref().unwrap();
-    assert_eq!((map.filter, map.wrap), (Filter::Nearest, [Wrap::Clamp, Wrap::Mirror]));
+    assert_eq!((map.filter, map.wrap), (Filter::Pixelated, [Wrap::Clamp, Wrap::Mirror]));
     assert!(map.second_uvs);
     // Scaled to (0.5, 0.3), turned to (0.3, -0.5), moved to (0.8, 0.25) from the top.
     let uv = map.transform.transform_point2(part.mesh.data().second_uvs[0]);
@@ -96,8 +96,13 @@ fn alpha_modes_and_extensions_carry_over() {
         json!({"alphaMode": "BLEND", "pbrMetallicRoughness": {"baseColorFactor": [1, 1, 1, 0.5]}}),
     );
     assert_eq!((veil.alpha_mode, veil.opacity), (AlphaMode::Blend, 0.5));
-    let glass =
-        of(json!({"extensions": {"KHR_materials_transmission": {"transmissionFactor": 1}}}));
+    let clear = json!({"KHR_materials_transmission": {"transmissionFactor": 1}});
+    assert_eq!(
+        of(json!({"extensions": clear})).alpha_mode,
+        AlphaMode::Opaque,
+        "the default is metal"
+    );
+    let glass = of(json!({"extensions": clear, "pbrMetallicRoughness": {"metallicFactor": 0}}));
     assert_eq!((glass.alpha_mode, glass.opacity), (AlphaMode::Blend, 0.25));
     let unlit = of(json!({"extensions": {"KHR_materials_unlit": {}}}));
     assert_eq!((unlit.shading, unlit.diffuse), (Some(Shading::Unlit), Some(Vec3::ONE)));

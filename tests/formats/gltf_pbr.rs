@@ -62,7 +62,10 @@ fn overrides_reach_the_true_colour_and_every_map() {
 #[test]
 fn glass_keeps_its_true_alpha_until_that_is_overridden() {
     let glass = json!({"KHR_materials_transmission": {"transmissionFactor": 1}});
-    let file = painted(json!({"name": "m", "extensions": glass}), &[]);
+    let file = painted(
+        json!({"name": "m", "extensions": glass, "pbrMetallicRoughness": {"metallicFactor": 0}}),
+        &[],
+    );
     let material = material_of(&file);
     assert_eq!((material.opacity, material.pbr.alpha), (0.25, Some((AlphaMode::Opaque, 1.0))));
     let scene = file.open_with(&setting(&["materials.m.opacity=0.5"])).unwrap().scene;

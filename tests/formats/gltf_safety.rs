@@ -54,8 +54,6 @@ fn lying_counts_and_indices_are_refused() {
 
 #[test]
 fn what_cannot_be_loaded_is_named() {
-    let draco = "KHR_draco_mesh_compression";
-    assert_refused(|f| f.json["extensionsRequired"] = json!([draco]), Unsupported, draco);
     assert_refused(|f| f.json["asset"]["version"] = "1.0".into(), Unsupported, "version 1.0");
     let url = "http://example.invalid/a.bin";
     assert_refused(|f| f.json["buffers"][0]["uri"] = url.into(), Unsupported, "none is fetched");

@@ -100,7 +100,6 @@ fn files_without_faces_say_what_they_are() {
         ("", "is empty"),
         ("version https://git-lfs.github.com/spec/v1\n", "Git LFS"),
         ("\n<!DOCTYPE html>\n", "web page"),
-        ("v 0 0 0\nv 1 1 1\nl 1 2\n", "2 vertices but no faces"),
         ("v nan 0 0\nf 1 1 1\n", "not a finite number"),
     ] {
         let error = open(text).unwrap_err();
@@ -150,7 +149,8 @@ fn survey_coordinates_keep_their_millimetres() {
 fn vertex_colours_may_be_partial_rgba_or_bytes() {
     let colors = |text: &str| triangles(&open(text).unwrap())[0].map(|c| c.color.unwrap());
     let found = colors("v 0 0 0 0.5 0 1\nv 1 0 0\nv 0 1 0 0 0.25 0 1\nf 1 2 3");
-    assert_eq!(found, [Vec4::new(0.5, 0.0, 1.0, 1.0), Vec4::ONE, Vec4::new(0.0, 0.25, 0.0, 1.0)]);
+    let linear = [Vec4::new(0.214, 0.0, 1.0, 1.0), Vec4::ONE, Vec4::new(0.0, 0.0509, 0.0, 1.0)];
+    assert!(found.iter().zip(linear).all(|(a, b)| a.abs_diff_eq(b, 1e-4)), "{found:?}");
 
     let [a, b, _] = colors("v 0 0 0 255 188 0\nv 1 0 0\nv 0 1 0 1 1 1\nf 1 2 3");
     assert!(a.abs_diff_eq(Vec4::new(1.0, 0.503, 0.0, 1.0), 1e-3), "{a}");

@@ -86,9 +86,9 @@ fn odd_headers_and_lines_change_nothing() {
 #[test]
 fn faces_may_have_colours_but_all_black_is_none() {
     let rgb = "property float red\nproperty float green\nproperty float blue\n";
-    let colored = corners("m.ply", square(rgb, [" 0.5 0 0", " 0 0 1"]));
+    let colored = corners("m.ply", square(rgb, [" 1 0 0", " 0 0 1"]));
     let colors: Vec<_> = colored.iter().map(|corner| corner.color.unwrap().truncate()).collect();
-    assert_eq!(colors, [[Vec3::X / 2.0; 3], [Vec3::Z; 3]].concat());
+    assert_eq!(colors, [[Vec3::X; 3], [Vec3::Z; 3]].concat());
     let black = open_as("m.ply", square(rgb, [" 0 0 0"; 2])).unwrap();
     assert_eq!((black.warnings.len(), triangles(&black)[0][0].color), (1, None));
 }
@@ -116,7 +116,6 @@ fn faults_are_told_with_their_place() {
             text.replace("vertex 4", "vertex 4000000000").into(),
             "m.ply:3: declares 4000000000".into(),
         ),
-        (text.replace("face 2", "face 0").into(), "4 points and no faces".into()),
         (
             text.replace("2 1 3", "2 1 4").into(),
             "m.ply:15: in `face` 2 of 2: there is no vertex 4".into(),

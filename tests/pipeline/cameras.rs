@@ -1,7 +1,7 @@
 //! Calibrated cameras, against the pinhole formula; and what ids stand for.
 
 use halfway::Renderer;
-use halfway::glam::{DAffine3, DMat4, DVec3, Vec2, Vec3, dvec3, vec3};
+use halfway::glam::{DAffine3, DMat4, DVec3, Vec2, Vec3, dvec3};
 use halfway::scene::{Camera, IdsBy, Mesh, MeshData, Object, Part, Projection};
 
 use crate::stage::*;
@@ -45,7 +45,7 @@ fn a_pose_must_not_mirror_or_shear() {
 #[test]
 fn parts_of_one_name_share_an_id_within_their_object() {
     let part = |x: f32, name: &str| {
-        let mut part = Part::new(Mesh::new(rectangle(vec3(x, 0.0, 0.0), Vec2::ONE)).unwrap());
+        let mut part = Part::new(Mesh::new(rectangle(on_canvas(x, 1.0), Vec2::ONE)).unwrap());
         part.name = name.into();
         part
     };

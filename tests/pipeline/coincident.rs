@@ -1,7 +1,7 @@
 //! Faces in one plane: the front wins, and else the first.
 
 use halfway::glam::{DAffine3, DVec3, Vec2, Vec3, dvec3, vec3};
-use halfway::scene::{Color, MeshData, Object, Scene};
+use halfway::scene::{Background, Color, MeshData, Object, Scene};
 
 use crate::stage::*;
 
@@ -52,6 +52,7 @@ fn an_inlay_shows_whole_if_it_comes_first_and_else_not_at_all() {
         pixels(&render_exactly(scene)).map(|(_, pixel)| pixel[0]).collect::<Vec<_>>()
     };
     for mut scene in views(&[inlay, slab]) {
+        scene.image.background = Background::Color(Color::ZERO);
         let mut alone = scene.clone();
         alone.objects.pop();
         assert!(red(&scene) == red(&alone) && red(&alone).contains(&255));

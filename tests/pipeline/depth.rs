@@ -64,7 +64,11 @@ fn overlapping_triangles_in_one_plane_stack_in_drawing_order() {
     let dice = &mut Dice(3);
     let triangles: [[Vec3; 3]; 250] = std::array::from_fn(|_| {
         let (centre, reach) = (dice.point(50.0) + 50.0, dice.pick(&[3.0, 12.0, 40.0]));
-        [(); 3].map(|()| (centre + dice.point(reach)).as_vec3()).map(|at| on_canvas(at.x, at.y))
+        let [a, b, c] = [(); 3]
+            .map(|()| (centre + dice.point(reach)).as_vec3())
+            .map(|at| on_canvas(at.x, at.y));
+        // All face the eye, since a front would win over an earlier back.
+        if (b - a).cross(c - a).z > 0.0 { [a, b, c] } else { [a, c, b] }
     });
     // Lifting the earlier triangles towards the eye makes the order a matter of depth.
     let picture = |lift: f32| {

@@ -178,7 +178,7 @@ fn opaque_texels_hide_what_is_behind_them_from_the_shader() {
     let mut scene = canvas(64, 64, 4);
     scene.objects = (0..50)
         .map(|i| {
-            object(rectangle(vec3(0.0, 0.0, i as f32 / 50.0), Vec2::splat(64.0)), leaf.clone())
+            object(rectangle(vec3(0.0, -64.0, i as f32 / 50.0), Vec2::splat(64.0)), leaf.clone())
         })
         .collect();
     scene.set_filter(halfway::scene::Filter::Nearest);

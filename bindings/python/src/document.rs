@@ -34,12 +34,17 @@ pub struct Reading {
 #[pymethods]
 impl Document {
     #[new]
-    fn new(py: Python<'_>, reading: Reading, files: Vec<(PathBuf, PyBackedBytes)>) -> PyResult<Self> {
+    fn new(
+        py: Python<'_>,
+        reading: Reading,
+        files: Vec<(PathBuf, PyBackedBytes)>,
+    ) -> PyResult<Self> {
         let mut options = LoadOptions::default();
         files.iter().for_each(|(path, bytes)| options.memory.insert(path, &bytes[..]));
         (options.overrides, options.keep_files) = (parsed(&reading.overrides)?, true);
         (options.up, options.root) = (reading.up.map(Into::into), reading.root);
-        (options.split_groups, options.memory.is_exclusive) = (reading.split_groups, !reading.may_use_disk);
+        (options.split_groups, options.memory.is_exclusive) =
+            (reading.split_groups, !reading.may_use_disk);
         pool::run(py, || {
             let mut loaded = load::open(&reading.path, &options).map_err(exception)?;
             let files = loaded.snapshot().map_err(exception)?.clone();
@@ -95,7 +100,10 @@ impl Document {
 }
 
 fn parsed(overrides: &[String]) -> PyResult<Vec<Override>> {
-    overrides.iter().map(|text| text.parse().map_err(|_| invalid(format!("cannot set {text}")))).collect()
+    overrides
+        .iter()
+        .map(|text| text.parse().map_err(|_| invalid(format!("cannot set {text}"))))
+        .collect()
 }
 
 fn exception(error: LoadError) -> PyErr {

@@ -29,14 +29,22 @@ pub struct MeshArrays<'py> {
 
 /// A model, the document of its material, its transform, name and shading, and whether it has shadows.
 #[derive(FromPyObject)]
-pub struct Placed<'py>(Bound<'py, Model>, Option<Bound<'py, Document>>, Rows, String, Option<String>, bool);
+pub struct Placed<'py>(
+    Bound<'py, Model>,
+    Option<Bound<'py, Document>>,
+    Rows,
+    String,
+    Option<String>,
+    bool,
+);
 
 impl Placed<'_> {
     pub fn object(self) -> PyResult<Object> {
         let Self(model, material, transform, name, shading_name, shadows) = self;
         let mut object = model.get().0.clone();
         let material = material.and_then(|it| it.get().scene().objects.first()?.material.clone());
-        (object.material, object.transform) = (material.or(object.material), matrix::affine(&transform)?);
+        (object.material, object.transform) =
+            (material.or(object.material), matrix::affine(&transform)?);
         object.shading = shading_name.as_deref().map(shading).transpose()?;
         (object.name, object.shadows) = (name, shadows);
         Ok(object)
@@ -44,7 +52,8 @@ impl Placed<'_> {
 }
 
 pub fn shading(name: &str) -> PyResult<Shading> {
-    Shading::named(name).ok_or_else(|| invalid(format!("`shading` must name a model, and is {name:?}")))
+    Shading::named(name)
+        .ok_or_else(|| invalid(format!("`shading` must name a model, and is {name:?}")))
 }
 
 #[pymethods]
@@ -75,7 +84,8 @@ impl Model {
             let object = placed.object()?;
             parts.extend(object.parts.iter().cloned().map(|mut part| {
                 part.material = object.material.clone().or(part.material);
-                (part.name, part.transform) = (object.name[..].into(), object.transform * part.transform);
+                (part.name, part.transform) =
+                    (object.name[..].into(), object.transform * part.transform);
                 part
             }));
         }

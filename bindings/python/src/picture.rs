@@ -11,7 +11,11 @@ use pyo3::types::PyBytes;
 use crate::{invalid, pool};
 
 /// Hands the memory over to NumPy.
-pub fn array<'py, T: Element>(py: Python<'py>, values: Vec<T>, shape: &[usize]) -> PyResult<Bound<'py, PyAny>> {
+pub fn array<'py, T: Element>(
+    py: Python<'py>,
+    values: Vec<T>,
+    shape: &[usize],
+) -> PyResult<Bound<'py, PyAny>> {
     Ok(values.into_pyarray(py).reshape(shape)?.into_any())
 }
 
@@ -27,7 +31,10 @@ fn frame(rgba: &PyReadonlyArray3<'_, u8>) -> PyResult<Frame> {
 }
 
 #[pyfunction]
-pub fn encode_png<'py>(py: Python<'py>, rgba: PyReadonlyArray3<'py, u8>) -> PyResult<Bound<'py, PyBytes>> {
+pub fn encode_png<'py>(
+    py: Python<'py>,
+    rgba: PyReadonlyArray3<'py, u8>,
+) -> PyResult<Bound<'py, PyBytes>> {
     let (frame, mut png) = (frame(&rgba)?, Vec::new());
     pool::run(py, || Ok(files::write_png(&frame, &mut png, Compression::Fast)?))?;
     Ok(PyBytes::new(py, &png))
@@ -43,6 +50,8 @@ pub fn save(py: Python<'_>, rgba: PyReadonlyArray3<'_, u8>, path: PathBuf) -> Py
     };
     let frame = frame(&rgba)?;
     pool::run(py, || {
-        format.save(&frame, path).map_err(|it| std::io::Error::new(it.cause.kind(), it.to_string()).into())
+        format
+            .save(&frame, path)
+            .map_err(|it| std::io::Error::new(it.cause.kind(), it.to_string()).into())
     })
 }

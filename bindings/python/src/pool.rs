@@ -30,7 +30,8 @@ fn running(py: Python<'_>) -> PyResult<Arc<ThreadPool>> {
         return Ok(Arc::clone(threads));
     }
     let threads = ThreadPoolBuilder::new().num_threads(pool.wanted).build().map(Arc::new);
-    let threads = threads.map_err(|error| PyRuntimeError::new_err(format!("cannot start the threads: {error}")))?;
+    let threads = threads
+        .map_err(|error| PyRuntimeError::new_err(format!("cannot start the threads: {error}")))?;
     pool.running = Some((std::process::id(), Arc::clone(&threads)));
     Ok(threads)
 }
@@ -39,7 +40,9 @@ fn running(py: Python<'_>) -> PyResult<Arc<ThreadPool>> {
 pub fn run<T: Send>(py: Python<'_>, work: impl FnOnce() -> PyResult<T> + Send) -> PyResult<T> {
     let threads = running(py)?;
     let outcome = py.detach(|| catch_unwind(AssertUnwindSafe(|| threads.install(work))));
-    outcome.unwrap_or_else(|_| Err(PyRuntimeError::new_err("halfway failed inside; please report this")))
+    outcome.unwrap_or_else(|_| {
+        Err(PyRuntimeError::new_err("halfway failed inside; please report this"))
+    })
 }
 
 #[pyfunction]

@@ -54,7 +54,8 @@ impl Shot {
     #[new]
     fn new(document: &Document, staging: Staging<'_>) -> PyResult<Self> {
         let mut scene = document.scene().clone();
-        let objects = staging.objects.into_iter().map(Placed::object).collect::<PyResult<Vec<_>>>()?;
+        let objects =
+            staging.objects.into_iter().map(Placed::object).collect::<PyResult<Vec<_>>>()?;
         let transform = |object: &Object| object.transform;
         if !objects.iter().map(transform).eq(scene.objects.iter().map(transform)) {
             // It was the bulk of the model where the file has it.
@@ -92,10 +93,19 @@ impl Shot {
     }
 
     /// The colour, the depth, the normals and the ids.
-    fn render<'py>(&self, py: Python<'py>, depth: bool, normals: bool, ids: bool) -> PyResult<[Option<Array<'py>>; 4]> {
-        let passes = [(Pass::Color, true), (Pass::Depth, depth), (Pass::Normals, normals), (Pass::Ids, ids)];
+    fn render<'py>(
+        &self,
+        py: Python<'py>,
+        depth: bool,
+        normals: bool,
+        ids: bool,
+    ) -> PyResult<[Option<Array<'py>>; 4]> {
+        let passes =
+            [(Pass::Color, true), (Pass::Depth, depth), (Pass::Normals, normals), (Pass::Ids, ids)];
         let wanted: Vec<_> = passes.into_iter().filter(|it| it.1).map(|it| it.0).collect();
-        let passes = draw(py, |renderer| renderer.render_passes(&self.0, &Look::default(), &wanted).map_err(exception))?;
+        let passes = draw(py, |renderer| {
+            renderer.render_passes(&self.0, &Look::default(), &wanted).map_err(exception)
+        })?;
         let (height, width) = (self.0.image.height as usize, self.0.image.width as usize);
         let normals = passes.normals.map(|it| bytemuck::cast_vec::<_, f32>(it.into_values()));
         Ok([
@@ -107,18 +117,28 @@ impl Shot {
     }
 
     /// The sheet, its panels, and the factor that matching found.
-    fn compare<'py>(&self, py: Python<'py>, wanted: SheetRequest) -> PyResult<(Array<'py>, Vec<Panel>, Option<f32>)> {
+    fn compare<'py>(
+        &self,
+        py: Python<'py>,
+        wanted: SheetRequest,
+    ) -> PyResult<(Array<'py>, Vec<Panel>, Option<f32>)> {
         let request = wanted.request()?;
         let found = draw(py, |renderer| {
             let (title, mut steady) = (wanted.title.as_deref(), Steady::default());
-            compare::compare(renderer, &self.0, &request, title, &mut steady).map_err(|error| match error {
-                CompareError::Render(error) => exception(error),
-                other => invalid(other),
+            compare::compare(renderer, &self.0, &request, title, &mut steady).map_err(|error| {
+                match error {
+                    CompareError::Render(error) => exception(error),
+                    other => invalid(other),
+                }
             })
         })?;
         let panels = found.panels.iter().map(|it| {
             let difference = it.difference.map(|it| (it.rmse, it.psnr(), it.ssim, it.largest));
-            (it.panel.caption.one_line(), [it.rect.x, it.rect.y, it.rect.width, it.rect.height], difference)
+            (
+                it.panel.caption.one_line(),
+                [it.rect.x, it.rect.y, it.rect.width, it.rect.height],
+                difference,
+            )
         });
         let panels = panels.collect();
         Ok((colors(py, found.sheet)?, panels, found.matched.map(|it| it.factor)))
@@ -145,7 +165,10 @@ impl SheetRequest {
 }
 
 /// Each Python thread keeps a renderer, and with it the working memory, from frame to frame.
-fn draw<T: Send>(py: Python<'_>, work: impl FnOnce(&mut Renderer) -> PyResult<T> + Send) -> PyResult<T> {
+fn draw<T: Send>(
+    py: Python<'_>,
+    work: impl FnOnce(&mut Renderer) -> PyResult<T> + Send,
+) -> PyResult<T> {
     thread_local!(static RENDERER: Cell<Option<Renderer>> = const { Cell::new(None) });
     let mut renderer = RENDERER.take().unwrap_or_default();
     let drawn = pool::run(py, || work(&mut renderer))?;

@@ -51,7 +51,8 @@ impl Setting {
 
     /// As `--set` takes it.
     pub fn text(&self) -> String {
-        let step = |step: &String| match step.chars().all(|c| c.is_ascii_alphanumeric() || c == '_') {
+        let step = |step: &String| match step.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+        {
             true if !step.is_empty() => step.clone(),
             _ if step.contains('"') => format!("'{step}'"),
             _ => format!("\"{step}\""),
@@ -67,7 +68,8 @@ impl Controls {
             Setting::new(&["image", "width"], self.size[0]),
             Setting::new(&["image", "height"], self.size[1]),
         ];
-        settings.extend(self.strengths.map(|it| Setting::new(&["render", "strengths"], it.to_vec())));
+        settings
+            .extend(self.strengths.map(|it| Setting::new(&["render", "strengths"], it.to_vec())));
         if self.models.iter().any(|model| model == CUSTOM) {
             settings.push(Setting::new(&["shaders", CUSTOM, "diffuse"], &*self.formula.diffuse));
             settings.push(Setting::new(&["shaders", CUSTOM, "specular"], &*self.formula.specular));
@@ -83,9 +85,11 @@ impl Controls {
         let mut looks = [Look::default(); 2];
         for (look, name) in looks.iter_mut().zip(&self.models) {
             let known = Shading::named(name).filter(|&model| scene.validate_shading(model).is_ok());
-            look.shading = Some(known.ok_or_else(|| format!("There is no model called “{name}”."))?);
+            look.shading =
+                Some(known.ok_or_else(|| format!("There is no model called “{name}”."))?);
         }
-        looks[1].shininess = (self.factor != 1.0).then(|| rounded(f64::from(shininess(scene)) * self.factor) as f32);
+        looks[1].shininess =
+            (self.factor != 1.0).then(|| rounded(f64::from(shininess(scene)) * self.factor) as f32);
         Ok(looks)
     }
 
@@ -94,7 +98,9 @@ impl Controls {
         if self.orbit == [0.0; 2] && !is_bare_model {
             return Vec::new();
         }
-        if !is_bare_model && (camera.position.is_none() || camera.azimuth.or(camera.elevation).is_some()) {
+        if !is_bare_model
+            && (camera.position.is_none() || camera.azimuth.or(camera.elevation).is_some())
+        {
             let elevation = (camera.elevation.unwrap_or(20.0) + upwards).clamp(-STEEPEST, STEEPEST);
             return vec![
                 Setting::new(&["camera", "azimuth"], camera.azimuth.unwrap_or(30.0) + around),
@@ -118,35 +124,49 @@ impl Controls {
         }
         let own = scene.lights.as_ref().and_then(|lights| lights.first().copied());
         let light = own.unwrap_or(Light::default_rig(view)[0]);
-        let (to_eye, up, [x, y, z]) = (view.position.distance(view.target), scene.zenith(), self.light);
-        let far_away = view.target - light.direction().unwrap_or_default().normalize_or_zero() * to_eye;
+        let (to_eye, up, [x, y, z]) =
+            (view.position.distance(view.target), scene.zenith(), self.light);
+        let far_away =
+            view.target - light.direction().unwrap_or_default().normalize_or_zero() * to_eye;
         let position = light.position().unwrap_or(far_away);
         let reach = to_eye.max(2.0 * position.distance(view.target));
         let moved = position + (right(view) * x + up * y + right(view).cross(up) * z) * reach;
         let mut settings = vec![match light.position() {
             Some(_) => Setting::new(&["lights", "0", "position"], vector(moved, reach)),
-            None => Setting::new(&["lights", "0", "direction"], vector((view.target - moved) / reach, 1.0)),
+            None => Setting::new(
+                &["lights", "0", "direction"],
+                vector((view.target - moved) / reach, 1.0),
+            ),
         }];
-        settings.extend(own.is_none().then(|| Setting::new(&["lights", "0", "type"], "directional")));
+        settings
+            .extend(own.is_none().then(|| Setting::new(&["lights", "0", "type"], "directional")));
         settings
     }
 
     fn materials(&self, scene: &Scene) -> Vec<Setting> {
         let values = [("shininess", self.shininess), ("roughness", self.roughness)];
-        let values: Vec<_> = values.into_iter().filter_map(|(key, value)| Some((key, value?))).collect();
+        let values: Vec<_> =
+            values.into_iter().filter_map(|(key, value)| Some((key, value?))).collect();
         let (mut settings, mut names) = (Vec::new(), BTreeSet::new());
         for (index, object) in scene.objects.iter().enumerate().filter(|_| !values.is_empty()) {
-            let of_parts = object.parts.iter().filter_map(|part| object.material.as_ref().or(part.material.as_ref()));
+            let of_parts = object
+                .parts
+                .iter()
+                .filter_map(|part| object.material.as_ref().or(part.material.as_ref()));
             let own: BTreeSet<_> = of_parts.map(|material| material.name.as_str()).collect();
             if own.is_empty() {
                 settings.push(Setting::new(&["objects", &index.to_string(), "material"], PLAIN));
                 names.insert(PLAIN);
             }
             // No key can spell a name with both kinds of quote.
-            names.extend(own.into_iter().filter(|name| !(name.contains('"') && name.contains('\''))));
+            names.extend(
+                own.into_iter().filter(|name| !(name.contains('"') && name.contains('\''))),
+            );
         }
         for name in names {
-            settings.extend(values.iter().map(|&(key, value)| Setting::new(&["materials", name, key], value)));
+            settings.extend(
+                values.iter().map(|&(key, value)| Setting::new(&["materials", name, key], value)),
+            );
         }
         settings
     }

@@ -25,7 +25,8 @@ pub fn lobes(lobes: &Lobes) -> Value {
         };
         json!({ "incidence": incidence, "diffuse": points(0), "specular": points(1), "share": shares.x + shares.y })
     });
-    let rings = Lobes::RINGS.map(|value| json!({ "value": value.to_string(), "radius": Lobes::reach(value) }));
+    let rings = Lobes::RINGS
+        .map(|value| json!({ "value": value.to_string(), "radius": Lobes::reach(value) }));
     json!({ "lights": lights.collect::<Vec<_>>(), "rings": rings, "isReciprocal": lobes.is_reciprocal })
 }
 
@@ -33,7 +34,8 @@ pub fn lobes(lobes: &Lobes) -> Value {
 pub fn light_marker(scene: &Scene) -> Option<[f64; 2]> {
     let (position, view) = (scene.lights.as_ref()?.first()?.position()?, scene.view().ok()?);
     let clip = view.view_to_clip() * DMat4::from(view.world_to_view()) * position.extend(1.0);
-    (clip.x.abs().max(clip.y.abs()) < clip.w).then(|| [0.5 + 0.5 * clip.x / clip.w, 0.5 - 0.5 * clip.y / clip.w])
+    (clip.x.abs().max(clip.y.abs()) < clip.w)
+        .then(|| [0.5 + 0.5 * clip.x / clip.w, 0.5 - 0.5 * clip.y / clip.w])
 }
 
 /// The fault, with the text before it, in it and after it.
@@ -42,5 +44,7 @@ pub fn formula_fault(terms: &Terms) -> Option<Value> {
     let text = if error.term == "diffuse" { &terms.diffuse } else { &terms.specular };
     let [start, end] = [error.span.start, error.span.end].map(|at| text.floor_char_boundary(at));
     let parts = [&text[..start], &text[start..end.max(start)], &text[end.max(start)..]];
-    Some(json!({ "term": error.term, "message": error.message, "help": error.help, "parts": parts }))
+    Some(
+        json!({ "term": error.term, "message": error.message, "help": error.help, "parts": parts }),
+    )
 }

@@ -29,7 +29,8 @@ pub fn text(base: &Table, settings: &[Setting], looks: &[Look; 2]) -> String {
 fn is_for_a_models_own_material(setting: &Setting, root: &Value) -> bool {
     let [table, name, _] = &setting.key[..] else { return false };
     let mut objects = root.get("objects").and_then(Value::as_array).into_iter().flatten();
-    table == "materials" && !objects.any(|it| it.get("material").and_then(Value::as_str) == Some(name))
+    table == "materials"
+        && !objects.any(|it| it.get("material").and_then(Value::as_str) == Some(name))
 }
 
 /// Makes what is missing on the way.
@@ -37,7 +38,11 @@ fn place<'a>(root: &'a mut Value, key: &[String]) -> Option<&'a mut Value> {
     key.iter().try_fold(root, |node, step| match node {
         Value::Table(table) => {
             let is_list = key[0] == *step && step == "lights";
-            Some(table.entry(step).or_insert(if is_list { Value::Array(Vec::new()) } else { Table::new().into() }))
+            Some(table.entry(step).or_insert(if is_list {
+                Value::Array(Vec::new())
+            } else {
+                Table::new().into()
+            }))
         }
         Value::Array(list) => {
             let index: usize = step.parse().ok()?;

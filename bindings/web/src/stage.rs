@@ -55,7 +55,8 @@ impl Stage {
     /// Opens the first scene file among the files, or else the first model.
     #[wasm_bindgen(constructor)]
     pub fn new(Files(files): Files, width: u32, height: u32) -> Outcome<Self> {
-        let is_scene = |path: &Path| path.extension().is_some_and(|it| it.eq_ignore_ascii_case("toml"));
+        let is_scene =
+            |path: &Path| path.extension().is_some_and(|it| it.eq_ignore_ascii_case("toml"));
         let find = |wanted: &dyn Fn(&Path) -> bool| files.iter().find(|(path, _)| wanted(path));
         let (path, bytes) = find(&is_scene).or(find(&|path| load::is_model(path))).ok_or_else(|| {
             JsError::new("None of these files is a scene (.toml) or an OBJ, glTF, STL, PLY or 3MF model.")
@@ -72,7 +73,8 @@ impl Stage {
         } else {
             String::from_utf8_lossy(bytes).into_owned()
         };
-        let [diffuse, specular] = [Formula::DEFAULT_DIFFUSE, Formula::DEFAULT_SPECULAR].map(String::from);
+        let [diffuse, specular] =
+            [Formula::DEFAULT_DIFFUSE, Formula::DEFAULT_SPECULAR].map(String::from);
         Ok(Self {
             view: loaded.scene.view()?,
             base: text.parse().map_err(|_| JsError::new("Save the scene file as UTF-8."))?,
@@ -90,7 +92,8 @@ impl Stage {
         let Loaded { scene, warnings, .. } = &self.loaded;
         let classics = Formula::CLASSICS.iter().map(|&(name, _)| name);
         let own = scene.formulas.keys().map(String::as_str);
-        let models: Vec<_> = Shading::ALL.iter().map(|it| it.name()).chain(classics).chain(own).collect();
+        let models: Vec<_> =
+            Shading::ALL.iter().map(|it| it.name()).chain(classics).chain(own).collect();
         let warnings: Vec<_> = warnings.iter().map(ToString::to_string).collect();
         json!({ "models": models, "warnings": warnings, "strengths": scene.strengths }).to_string()
     }
@@ -104,7 +107,8 @@ impl Stage {
             None => self.formula.clone_from(&controls.formula),
         }
         let settings = controls.settings(&self.loaded, &self.view);
-        let overrides = settings.iter().map(|it| it.text().parse()).collect::<Result<Vec<Override>, _>>()?;
+        let overrides =
+            settings.iter().map(|it| it.text().parse()).collect::<Result<Vec<Override>, _>>()?;
         let scene = self.loaded.reopen(&overrides)?.scene;
         let looks = controls.looks(&scene).map_err(|message| JsError::new(&message))?;
         self.renderer.render_looks(&scene, &looks, &mut self.frames)?;
@@ -113,7 +117,8 @@ impl Stage {
         let panels = self.request().panels(&self.scene)?;
         let labels: Vec<_> = panels.iter().map(|panel| panel.caption.one_line()).collect();
         let roughness = self.scene.materials().next().map_or(1.0, |it| looks[0].roughness_of(it));
-        let (shininess, marker) = (controls::shininess(&self.scene), figures::light_marker(&self.scene));
+        let (shininess, marker) =
+            (controls::shininess(&self.scene), figures::light_marker(&self.scene));
         let drawn = json!({
             "labels": labels, "shininess": shininess, "roughness": roughness, "marker": marker, "fault": fault,
         });
@@ -163,7 +168,13 @@ impl Stage {
     pub fn sheet(&mut self, split: bool, diff: bool) -> Outcome<Vec<u8>> {
         let (mut request, mut png) = (self.request(), Vec::new());
         (request.split, request.diff) = (split, diff);
-        let found = compare::compare(&mut self.renderer, &self.scene, &request, None, &mut Steady::default())?;
+        let found = compare::compare(
+            &mut self.renderer,
+            &self.scene,
+            &request,
+            None,
+            &mut Steady::default(),
+        )?;
         save::write_png(&found.sheet, &mut png, Compression::Fast)?;
         Ok(png)
     }
@@ -194,7 +205,8 @@ impl Stage {
     fn small_scene(&self) -> Scene {
         let mut scene = self.scene.clone();
         let image = &mut scene.image;
-        (image.width, image.height) = (image.width.div_ceil(SEARCH_STEP), image.height.div_ceil(SEARCH_STEP));
+        (image.width, image.height) =
+            (image.width.div_ceil(SEARCH_STEP), image.height.div_ceil(SEARCH_STEP));
         (image.samples, image.supersample) = (1, 1);
         scene
     }

@@ -127,7 +127,7 @@ impl Args for Overrides {
             .mut_arg("size", |size| size.help("Size of one panel in pixels"))
             .mut_arg("shading", |shading| {
                 let list = shading.action(ArgAction::Append).value_delimiter(',');
-                list.value_name("MODEL[:SHININESS],...").help(help).help_heading("Sheet")
+                list.value_name("MODEL,...").help(help).help_heading("Sheet")
             })
     }
 

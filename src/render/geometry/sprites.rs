@@ -10,6 +10,8 @@ use crate::scene::{Mesh, Scene};
 
 /// The side in pixels below which a point might fall between the samples.
 const LEAST_POINT_SIZE: f32 = 1.5;
+/// Of the distance to a line's far end. Any nearer, its width would be lost in rounding.
+const NEAREST_SHARE: f32 = 1e-3;
 
 /// How one instance's sprites are widened.
 pub struct Sprites {
@@ -79,19 +81,27 @@ impl Sprites {
         packet
     }
 
+    /// Cuts off what lies behind the eye, where a line's two sides would cross.
+    #[inline]
+    fn before_the_eye(&self, ends: [Vec3A; 2]) -> [Vec3A; 2] {
+        let w = ends.map(|end| -self.to_view.transform_point3a(end).z);
+        let least = NEAREST_SHARE * w[0].max(w[1]);
+        [0, 1].map(|i| match w[i] < least && least > 0.0 {
+            true => ends[i].lerp(ends[1 - i], (least - w[i]) / (w[1 - i] - w[i])),
+            false => ends[i],
+        })
+    }
+
     /// Two at the start and two at the end, counter-clockwise.
     #[inline]
     fn corners(&self, ends: [Vec3A; 2]) -> [Vec3A; 4] {
+        let ends = if self.is_perspective { self.before_the_eye(ends) } else { ends };
         let [start, end] = ends.map(|end| self.to_view.transform_point3a(end));
         let w = [start, end].map(|end| if self.is_perspective { -end.z } else { 1.0 });
         let along = (end.truncate() * w[0] - start.truncate() * w[1]).normalize_or(Vec2::X);
         let [along, across] =
             [along, along.perp()].map(|it| self.axes[0] * it.x + self.axes[1] * it.y);
-        // A line's end may lie behind the eye, and its width goes on falling there.
-        let [first, last] = w.map(|w| match self.radius {
-            0.0 => w * self.radius_per_w,
-            radius => radius.max(w * self.radius_per_w),
-        });
+        let [first, last] = w.map(|w| self.radius.max(w * self.radius_per_w));
         [
             ends[0] + (across - along) * first,
             ends[0] - (across + along) * first,

@@ -4,6 +4,7 @@ use halfway::glam::{DVec2, DVec3, dvec2};
 use halfway::scene::{AlphaMode, Light, Shading};
 
 use super::bounds::Bounds;
+use super::raster::{SUBPIXELS, sample_positions};
 use super::shadow::{Casters, Receiver};
 use super::texture::Sampler;
 use super::triangle::Triangle;
@@ -41,10 +42,15 @@ impl Fragment {
                 let is_solid = |at| alpha(triangle, at) >= f64::from(cutoff);
                 let is_kept = is_solid(pixel);
                 features.add(if is_kept { Feature::KeptByCut } else { Feature::CutAway });
-                let mut around =
+                let samples = triangle.surface.scene.image.samples;
+                let neighbours =
                     (0..9).map(|i| pixel + dvec2((i % 3).into(), (i / 3).into()) - 1.0);
-                let is_multisampled = triangle.surface.scene.image.samples > 1;
-                (is_kept.into(), is_multisampled && around.any(|at| is_solid(at) != is_kept))
+                let within = sample_positions(pixel.as_uvec2(), samples)
+                    .map(|at| at.as_dvec2() / SUBPIXELS as f64);
+                (
+                    is_kept.into(),
+                    samples > 1 && neighbours.chain(within).any(|at| is_solid(at) != is_kept),
+                )
             }
             other => panic!("the reference does not know {other:?}"),
         };

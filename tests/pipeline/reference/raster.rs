@@ -5,7 +5,7 @@ use halfway::glam::{DVec2, DVec3, I64Vec2, UVec2};
 use super::camera::Camera;
 
 /// Positions are whole numbers of these steps to a pixel.
-const SUBPIXELS: i64 = 256;
+pub const SUBPIXELS: i64 = 256;
 
 /// Vulkan's standard sample locations within `pixel`, in subpixels.
 pub fn sample_positions(pixel: UVec2, count: u32) -> impl Iterator<Item = I64Vec2> {
