@@ -35,8 +35,8 @@ fn spacing(point: &Sprite, group: &[Sprite]) -> f32 {
 
 /// For each vertex, the normal of the plane that fits its neighbours. Its sign is arbitrary. Empty
 /// if the points are too few to be a surface.
-pub(super) fn normals(Clusters { sprites, .. }: &Clusters, data: &MeshData) -> Vec<Vec3> {
-    if sprites.len() < GROUP {
+pub(super) fn normals(Clusters { sprites, .. }: &Clusters, data: &MeshData, side: f32) -> Vec<Vec3> {
+    if sprites.len() < GROUP || side == 0.0 {
         return Vec::new();
     }
     let of_group = |start: usize| {
@@ -44,8 +44,7 @@ pub(super) fn normals(Clusters { sprites, .. }: &Clusters, data: &MeshData) -> V
         let borrowed = (start + GROUP).saturating_sub(sprites.len());
         let group = &sprites[start - borrowed..][..GROUP];
         let first = group[0].ends[0];
-        let size = group.iter().map(|it| it.ends[0].distance(first)).fold(0.0, f32::max);
-        let points: Vec<_> = group.iter().map(|it| (it.ends[0] - first) / size).collect();
+        let points: Vec<_> = group.iter().map(|it| (it.ends[0] - first) / side).collect();
         points[borrowed..].iter().map(|&point| fitted(point, &points)).collect::<Vec<_>>()
     };
     let starts = (0..sprites.len()).into_par_iter().step_by(GROUP);
@@ -57,12 +56,12 @@ pub(super) fn normals(Clusters { sprites, .. }: &Clusters, data: &MeshData) -> V
     normals
 }
 
-/// `group` is about one unit across.
+/// Neighbours are about half a unit apart. A group may reach over to another sheet, which must not count.
 fn fitted(point: Vec3, group: &[Vec3]) -> Vec3 {
     let (mut total, mut sum, mut spread) = (0.0, Vec3::ZERO, Mat3::ZERO);
     let outer = |a: Vec3, b: Vec3| Mat3::from_cols(a * b.x, a * b.y, a * b.z);
     for offset in group.iter().map(|other| other - point) {
-        let weight = (1.0 + 12.0 * offset.length_squared()).powi(-2);
+        let weight = (1.0 + offset.length_squared()).powi(-4);
         (total, sum, spread) =
             (total + weight, sum + offset * weight, spread + outer(offset * weight, offset));
     }

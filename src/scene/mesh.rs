@@ -45,7 +45,7 @@ impl Mesh {
         if !data.points.is_empty() {
             point_side = cloud::closing_side(&clusters);
             if data.normals.is_empty() && data.colors.is_empty() && data.uvs.is_empty() {
-                data.normals = cloud::normals(&clusters, &data);
+                data.normals = cloud::normals(&clusters, &data, point_side);
             }
         }
         let has_alpha = data.colors.iter().any(|color| color.w < 1.0);
