@@ -35,7 +35,11 @@ fn spacing(point: &Sprite, group: &[Sprite]) -> f32 {
 
 /// For each vertex, the normal of the plane that fits its neighbours. Its sign is arbitrary. Empty
 /// if the points are too few to be a surface.
-pub(super) fn normals(Clusters { sprites, .. }: &Clusters, data: &MeshData, side: f32) -> Vec<Vec3> {
+pub(super) fn normals(
+    Clusters { sprites, .. }: &Clusters,
+    data: &MeshData,
+    side: f32,
+) -> Vec<Vec3> {
     if sprites.len() < GROUP || side == 0.0 {
         return Vec::new();
     }

@@ -22,6 +22,8 @@ MOST_VARIANTS = 8
 class HalfwayWarning(UserWarning):
     """A fault in a file or an argument that was worked around."""
 
+    __module__ = "halfway"
+
 
 @dataclass(frozen=True)
 class Reading:

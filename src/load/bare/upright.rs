@@ -33,8 +33,10 @@ pub fn evidence_of_z(scene: &Scene) -> Option<Evidence> {
     }
 }
 
-/// Whether next to none of the surface overhangs, as seen along Z.
+/// Whether next to none of the surface overhangs or is sheer, as seen along Z. A façade has sheer sides.
 fn faces_z(scene: &Scene) -> bool {
-    let areas = sample(scene, 1024).map(|[a, b, c]| (b - a).cross(c - a).dot(DVec3::Z));
-    areas.clone().sum::<f64>().abs() > 0.98 * areas.map(f64::abs).sum::<f64>()
+    let areas = sample(scene, 1024).map(|[a, b, c]| (b - a).cross(c - a));
+    let slopes = areas.clone().filter(|area| area.z.abs() > 0.02 * area.length());
+    slopes.map(|area| area.length().copysign(area.z)).sum::<f64>().abs()
+        > 0.98 * areas.map(DVec3::length).sum::<f64>()
 }
