@@ -9,9 +9,9 @@ use super::cluster::{Clusters, Sprite};
 /// A point's neighbours are looked for among this many, which lie close together.
 const GROUP: usize = 64;
 const GROUPS_MEASURED: usize = 64;
-/// Squares of this many times the distance to the fourth neighbour cover 99% of a surface that is
+/// Squares of this many times the distance to the fourth neighbour cover 99.9% of a surface that is
 /// sampled at random.
-const SIDE_PER_SPACING: f32 = 1.8;
+const SIDE_PER_SPACING: f32 = 2.1;
 
 /// The side of squares that close the gaps. A few points are no surface, and get none.
 pub(super) fn closing_side(Clusters { sprites, bounds, .. }: &Clusters) -> f32 {

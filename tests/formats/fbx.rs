@@ -8,11 +8,10 @@ use halfway::load::{self, LoadErrorKind, LoadOptions, Loaded};
 use halfway::scene::Material;
 use image::ImageFormat;
 use proptest::prelude::*;
-use proptest::test_runner::{Config, RngSeed};
 
 use crate::fbx_file::{File, Record, numbers, property, record};
 use crate::folder::{Folder, area, open_as, picture, triangles};
-use crate::mutation::{edits, mutated};
+use crate::mutation::{edits, mutated, seeded};
 
 const MESH: i64 = 1;
 const NODE: i64 = 2;
@@ -219,12 +218,7 @@ fn an_array_cannot_claim_gigabytes() {
 }
 
 proptest! {
-    #![proptest_config(Config {
-        cases: 500,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..Config::default()
-    })]
+    #![proptest_config(seeded(500))]
 
     #[test]
     fn a_damaged_file_is_an_error_or_valid(damage in edits()) {

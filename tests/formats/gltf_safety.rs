@@ -4,13 +4,12 @@ use halfway::load::LoadErrorKind::{self, Invalid, OutsideRoot, TooLarge, Unreada
 use halfway::load::{self, LoadError, LoadOptions, Loaded};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
-use proptest::test_runner::{Config, RngSeed};
 use serde_json::{Value, json};
 
 use crate::folder::{Folder, triangles};
 use crate::gltf_file::{Gltf, open_in};
 use crate::gltf_materials::painted;
-use crate::mutation::{edits, mutated};
+use crate::mutation::{edits, mutated, seeded};
 
 #[track_caller]
 fn assert_refused(edit: impl FnOnce(&mut Gltf), kind: LoadErrorKind, cause: &str) {
@@ -132,12 +131,7 @@ fn the_file_to_be_damaged_is_sound() {
 }
 
 proptest! {
-    #![proptest_config(Config {
-        cases: 1500,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..Config::default()
-    })]
+    #![proptest_config(seeded(1500))]
 
     #[test]
     fn damaged_bytes_are_an_error_or_valid(whole in edits(), binary in edits()) {

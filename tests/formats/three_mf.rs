@@ -8,11 +8,10 @@ use halfway::load::{LoadError, LoadErrorKind, Loaded};
 use halfway::scene::{Filter, Wrap};
 use image::{ImageFormat, RgbaImage};
 use proptest::prelude::*;
-use proptest::test_runner::{Config, RngSeed};
 use zip::write::{SimpleFileOptions, ZipWriter};
 
 use crate::folder::{corners, open_as, picture, triangles};
-use crate::mutation::{edits, mutated};
+use crate::mutation::{edits, mutated, seeded};
 
 const ROOT: &str = "3D/3dmodel.model";
 const ITEM: &str = "<item objectid='1'/>";
@@ -218,12 +217,7 @@ fn a_part_is_not_unpacked_beyond_the_size_that_it_declares() {
 }
 
 proptest! {
-    #![proptest_config(Config {
-        cases: 500,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..Config::default()
-    })]
+    #![proptest_config(seeded(500))]
 
     #[test]
     fn a_damaged_package_is_an_error_or_valid(damage in edits()) {

@@ -183,6 +183,9 @@ impl<'a> Place<'a> {
             if self.name.ends_with(".shape") && Loader::is_model(Path::new(text)) {
                 return Some("a model file goes under the key `mesh`".to_owned());
             }
+            if text.parse::<f64>().is_ok() && text.trim_start_matches('-').starts_with('.') {
+                return Some(format!("write it as {}", text.replace('.', "0.")));
+            }
             let needs_no_quotes = text.parse::<f64>().is_ok() || text.parse::<bool>().is_ok();
             advice::did_you_mean(text, &advice::names_in(&reason))
                 .or(needs_no_quotes.then(|| "leave out the quotes".to_owned()))

@@ -52,6 +52,7 @@ fn a_fault_names_its_override_and_no_line() {
         ("camera.fvo=30", "did you mean `fov`?"),
         ("camrea.fov=30", "did you mean `camera`?"),
         ("camera.far=wide", "`camera.far` must be a number"),
+        ("camera.near=.5", "write it as 0.5"),
         ("camera.up=1,2", "`camera.up` must be 3 numbers"),
         ("image.samples=3", "1, 4 or 8"),
         ("image.width.x=3", "single value"),
