@@ -77,6 +77,7 @@ fn odd_headers_and_lines_change_nothing() {
         text.replace("end_header", "element none 99999999999999\nend_header"),
         square("", [" 255 0 0", " # last"]).replace("1 1 0\n", "1,0 1e0 +0 9\n\n"),
         text.trim_end().into(),
+        text.replace(' ', "\u{a0}"),
         strip,
     ] {
         assert_eq!(corners("m.ply", &odd), corners("m.ply", &text), "{odd}");

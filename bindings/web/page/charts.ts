@@ -3,32 +3,38 @@
 import { element, html, setText, svg } from "./dom.js";
 import type { Lobes, Measured, Point, Profile } from "./protocol.js";
 
-function line(points: Point[], className: string): SVGElement {
-  return svg("polyline", {
-    class: className,
-    points: points.map(([x, y]) => `${x.toFixed(1)},${y.toFixed(1)}`).join(" "),
-  });
+const PROFILE = { left: 28, top: 6, width: 288, height: 150 };
+/** The chart is too small to show more than every so many pixels. */
+const PROFILE_STEP = 3;
+
+const listed = (points: Point[]): string => points.map(([x, y]) => `${x.toFixed(1)},${y.toFixed(1)}`).join(" ");
+const line = (points: Point[], name: string): SVGElement => svg("polyline", { class: name, points: listed(points) });
+const heightOf = (level: number): number => PROFILE.top + PROFILE.height * (1 - level / 255);
+
+/** The axes are made once, since laying out their text would cost each frame a millisecond. */
+export function showProfileAxes(): void {
+  const { left, width } = PROFILE;
+  const grid = [0, 64, 128, 192, 255].flatMap((level) => [
+    svg("line", { class: "grid", x1: left, x2: left + width, y1: heightOf(level), y2: heightOf(level) }),
+    svg("text", { x: left - 4, y: heightOf(level) + 3, "text-anchor": "end" }, String(level)),
+  ]);
+  element("profile", SVGElement).append(
+    ...grid,
+    ...[0, 1].map((side) => svg("polyline", { id: `profile-${side}`, class: `side-${side}` })),
+    svg("text", { id: "profile-start", x: left, y: 170 }),
+    svg("text", { id: "profile-end", x: left + width, y: 170, "text-anchor": "end" }),
+  );
 }
 
 export function showProfile({ isRow, levels }: Profile): void {
-  const [left, top, width, height] = [28, 6, 288, 150];
-  const y = (level: number): number => top + height * (1 - level / 255);
-  const grid = [0, 64, 128, 192, 255].flatMap((level) => [
-    svg("line", { class: "grid", x1: left, x2: left + width, y1: y(level), y2: y(level) }),
-    svg("text", { x: left - 4, y: y(level) + 3, "text-anchor": "end" }, String(level)),
-  ]);
-  const curves = levels.map((side, index) =>
-    line(
-      Array.from(side, (level, i): Point => [left + (width * i) / (side.length - 1), y(level)]),
-      `side-${index}`,
-    ),
-  );
-  element("profile", SVGElement).replaceChildren(
-    ...grid,
-    ...curves,
-    svg("text", { x: left, y: 170 }, isRow ? "left" : "top"),
-    svg("text", { x: left + width, y: 170, "text-anchor": "end" }, isRow ? "right" : "bottom"),
-  );
+  const { left, width } = PROFILE;
+  levels.forEach((all, side) => {
+    const kept = all.filter((_, i) => i % PROFILE_STEP === 0);
+    const points = Array.from(kept, (level, i): Point => [left + (width * i) / (kept.length - 1), heightOf(level)]);
+    element(`profile-${side}`, SVGElement).setAttribute("points", listed(points));
+  });
+  setText("profile-start", isRow ? "left" : "top");
+  setText("profile-end", isRow ? "right" : "bottom");
 }
 
 function showLobes({ lights, rings, isReciprocal }: Lobes, side: number): void {

@@ -7,7 +7,7 @@ export function element<T extends Element>(id: string, type: new () => T): T {
 }
 
 export function setText(id: string, text: string): void {
-  const target = element(id, HTMLElement);
+  const target = element(id, Element);
   if (target.textContent !== text) target.textContent = text;
 }
 

@@ -56,9 +56,9 @@ export function listenToFiles(open: (files: NamedBytes[]) => Promise<void>): voi
   }
 }
 
-export function savePng(name: string, png: Uint8Array): void {
+export function savePng(name: string, png: Blob): void {
   const link = document.createElement("a");
-  link.href = URL.createObjectURL(new Blob([png.buffer as ArrayBuffer], { type: "image/png" }));
+  link.href = URL.createObjectURL(png);
   link.download = name;
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);

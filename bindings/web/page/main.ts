@@ -1,13 +1,13 @@
 /** Holds the state, and draws whenever it changes. */
 
-import { showMeasured, showProfile } from "./charts.js";
+import { showMeasured, showProfile, showProfileAxes } from "./charts.js";
 import { element, say, sayFailure, setText } from "./dom.js";
 import { copy, listenToFiles, savePng } from "./files.js";
 import { listenToForm, showControls, showFault, showModels } from "./form.js";
 import { LESSONS, filesOf } from "./lessons.js";
 import type { Lesson } from "./lessons.js";
 import { fromHash, startOf, toHash } from "./link.js";
-import { listenToDrags, markLine, paint, showPictures } from "./pictures.js";
+import { listenToDrags, markLine, paint, showPictures, snapshot } from "./pictures.js";
 import type { Controls, Description, NamedBytes } from "./protocol.js";
 import { Renderer } from "./renderer.js";
 
@@ -16,12 +16,13 @@ const MEASURE_EVERY_MS = 400;
 const OWN = "own";
 
 const renderer = new Renderer();
+const spare: Uint8Array[] = [];
 const lessonMenu = element("lesson", HTMLSelectElement);
 /** None while the user's own files are open. */
 let lesson: Lesson | undefined;
 let scene: Description | undefined;
 let controls = startOf();
-let [isStale, isDrawing, measuredAt] = [false, false, 0];
+let [isStale, isDrawing, measuredAt, shownFormKey] = [false, false, 0, ""];
 
 function change(changes: Partial<Controls>): void {
   controls = { ...controls, ...changes };
@@ -44,11 +45,23 @@ async function drawUntilCurrent(): Promise<void> {
 
 async function drawOnce(scene: Description): Promise<void> {
   const wanted = controls;
-  const drawn = await renderer.call("draw", wanted);
+  const drawn = await renderer.call("draw", wanted, spare.splice(0));
+  spare.push(...drawn.pixels);
   showPictures(drawn, wanted.view);
   showProfile(drawn.profile);
-  showControls(controls, scene, drawn);
-  showFault(drawn.fault);
+  // A drag changes none of the form, and writing to it would have the browser paint it again.
+  const formKey = JSON.stringify([
+    { ...controls, orbit: 0, light: 0 },
+    scene,
+    drawn.shininess,
+    drawn.roughness,
+    drawn.fault,
+  ]);
+  if (formKey !== shownFormKey) {
+    showControls(controls, scene, drawn);
+    showFault(drawn.fault);
+    shownFormKey = formKey;
+  }
   if (performance.now() - measuredAt < MEASURE_EVERY_MS) {
     // A drag's next step may be on its way.
     if (!isStale) await new Promise((resolve) => setTimeout(resolve, 20));
@@ -81,6 +94,7 @@ async function open(
     remarks.length > 0 ? [`Part of this link was not understood: ${remarks.join(", ").slice(0, 300)}`] : [];
   say([...ignored, ...opened.warnings.slice(0, 5)].join("\n"), ignored.length > 0 ? "error" : "note");
   showModels(opened);
+  shownFormKey = "";
   change(start);
 }
 
@@ -93,6 +107,7 @@ function onClick(id: string, action: () => Promise<void> | void): void {
   element(id, HTMLElement).addEventListener("click", () => void Promise.resolve().then(action).catch(sayFailure));
 }
 
+showProfileAxes();
 lessonMenu.append(...LESSONS.map(({ title, name }) => new Option(title, name)));
 lessonMenu.addEventListener("change", () => (location.hash = `scene=${lessonMenu.value}`));
 addEventListener("hashchange", () => void followLink().catch(sayFailure));
@@ -105,7 +120,7 @@ listenToFiles((files) => {
 });
 onClick("reset", () => change(startOf(lesson)));
 onClick("match", async () => change({ factor: Number((await renderer.call("bestFactor")).toPrecision(3)) }));
-onClick("save", async () => savePng(`${controls.models.join("-vs-")}.png`, await renderer.call("sheet")));
+onClick("save", async () => savePng(`${controls.models.join("-vs-")}.png`, await snapshot(controls.view)));
 onClick("copy", async () => {
   const where = lesson ? "in scenes/shading/ of halfway" : "beside your files";
   await copy(

@@ -6,6 +6,8 @@ import type { Controls, Drawn, Profile } from "./protocol.js";
 
 /** For a drag across one picture. */
 const DEGREES = 180;
+/** The height of the labels under a saved picture. */
+const STRIP = 36;
 const KEY_STEP = 0.025;
 const ARROWS: Record<string, [number, number] | undefined> = {
   ArrowLeft: [-1, 0],
@@ -23,14 +25,42 @@ export function paint(id: string, rgba: Uint8Array): void {
 }
 
 export function showPictures({ pixels, labels, marker }: Drawn, view: Controls["view"]): void {
-  stage.dataset.view = view;
+  if (stage.dataset.view !== view) stage.dataset.view = view;
   pixels.forEach((rgba, index) => paint(`picture-${index}`, rgba));
   labels.forEach((label, side) => {
     for (const place of ["label", "legend", "lobes-title"]) setText(`${place}-${side}`, label);
   });
-  stage.classList.toggle("has-marker", marker !== null);
-  stage.style.setProperty("--light-x", `${100 * (marker?.[0] ?? 0)}%`);
-  stage.style.setProperty("--light-y", `${100 * (marker?.[1] ?? 0)}%`);
+  for (const ring of stage.querySelectorAll<HTMLElement>(".light")) {
+    ring.hidden = marker === null;
+    ring.style.translate = (marker ?? [0, 0]).map((share) => `${100 * share}%`).join(" ");
+  }
+}
+
+/** What is in view, with its labels on a strip below. The difference comes after the two pictures. */
+export function snapshot(view: Controls["view"]): Promise<Blob> {
+  const count = { wipe: 1, side: 2, difference: 3 }[view];
+  const sheet = Object.assign(document.createElement("canvas"), { width: count * WIDTH, height: HEIGHT + STRIP });
+  const pen = sheet.getContext("2d");
+  if (!pen) throw new Error("The browser has no room for the picture.");
+  const picture = (index: number): HTMLCanvasElement => element(`picture-${index}`, HTMLCanvasElement);
+  for (let index = 0; index < count; index++) pen.drawImage(picture(index), index * WIDTH, 0);
+  if (view === "wipe") {
+    const x = Math.round((element("wipe", HTMLInputElement).valueAsNumber * WIDTH) / 100);
+    pen.clearRect(x, 0, WIDTH, HEIGHT);
+    pen.drawImage(picture(1), x, 0, WIDTH - x, HEIGHT, x, 0, WIDTH - x, HEIGHT);
+  }
+  pen.fillRect(0, HEIGHT, sheet.width, STRIP);
+  Object.assign(pen, { fillStyle: "#fff", font: "16px sans-serif", textAlign: "center", textBaseline: "middle" });
+  const text = (id: string): string => element(id, HTMLElement).textContent;
+  const labels = [text("label-0"), text("label-1"), `Difference, up to ${text("hottest")}`].slice(
+    0,
+    Math.max(count, 2),
+  );
+  const room = sheet.width / labels.length;
+  labels.forEach((label, index) => pen.fillText(label, (index + 0.5) * room, HEIGHT + STRIP / 2, room));
+  return new Promise((resolve, reject) =>
+    sheet.toBlob((png) => (png ? resolve(png) : reject(new Error("The browser has no room for the picture.")))),
+  );
 }
 
 export function markLine({ isRow, index }: Profile): void {

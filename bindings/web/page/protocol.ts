@@ -73,10 +73,10 @@ export interface Measured {
 /** What the worker does. */
 export interface Calls {
   open(files: NamedBytes[]): Description;
-  draw(controls: Controls): Drawn;
+  /** `spare` hands back the last `pixels`: new ones for each frame would keep the garbage collector busy. */
+  draw(controls: Controls, spare: Uint8Array[]): Drawn;
   measure(): Measured;
   bestFactor(): number;
-  sheet(): Uint8Array;
   sceneFile(): string;
   heatScale(count: number): Uint8Array;
 }

@@ -35,7 +35,8 @@ export class Renderer {
     return new Promise((resolve) => {
       this.worker.onmessage = (event: MessageEvent<Reply>) => resolve(event.data);
       this.worker.onerror = () => resolve({ error: "The renderer could not be started.", isFatal: true });
-      this.worker.postMessage(request);
+      const spare = request.name === "draw" ? (request.parameters[1] as Uint8Array[]) : [];
+      this.worker.postMessage(request, { transfer: spare.map((it) => it.buffer) });
     });
   }
 }

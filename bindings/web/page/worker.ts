@@ -42,11 +42,12 @@ const calls: Calls = {
     [stage, lobesKey] = [next, ""];
     return JSON.parse(next.describe()) as Description;
   },
-  draw(controls) {
+  draw(controls, spare) {
     const facts = JSON.parse(opened().draw(JSON.stringify({ ...controls, size: [WIDTH, HEIGHT] }))) as Drawn;
     drawn = controls;
-    const pixels = [opened().pixels(0), opened().pixels(1)];
-    if (controls.view === "difference") pixels.push(opened().heatMap());
+    const length = controls.view === "difference" ? 3 : 2;
+    const pixels = Array.from({ length }, (_, index) => spare[index] ?? new Uint8Array(4 * WIDTH * HEIGHT));
+    pixels.forEach((target, index) => opened().copyPixels(index, target));
     return { ...facts, pixels, profile: profile() };
   },
   measure() {
@@ -58,7 +59,6 @@ const calls: Calls = {
     return { difference: found.difference, profile: profile(), lobes };
   },
   bestFactor: () => opened().bestFactor(),
-  sheet: () => opened().sheet(drawn?.view === "wipe", drawn?.view === "difference"),
   sceneFile: () => opened().sceneFile(),
   heatScale,
 };

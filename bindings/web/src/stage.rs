@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use halfway::compare::{self, Difference, Line, Lobes, Match, Request, Steady};
+use halfway::compare::{self, Difference, Line, Lobes, Match, Request};
 use halfway::load::{self, LoadOptions, Loaded, MemoryFiles, Override};
-use halfway::save::{self, Compression};
 use halfway::scene::{Formula, Scene, Shading, View};
 use halfway::{Frame, Look, Renderer};
+use js_sys::Uint8Array;
 use serde_json::json;
 use toml::Table;
 use wasm_bindgen::prelude::*;
@@ -58,9 +58,12 @@ impl Stage {
         let is_scene =
             |path: &Path| path.extension().is_some_and(|it| it.eq_ignore_ascii_case("toml"));
         let find = |wanted: &dyn Fn(&Path) -> bool| files.iter().find(|(path, _)| wanted(path));
-        let (path, bytes) = find(&is_scene).or(find(&|path| load::is_model(path))).ok_or_else(|| {
-            JsError::new("None of these files is a scene (.toml) or an OBJ, glTF, STL, PLY or 3MF model.")
-        })?;
+        let (path, bytes) =
+            find(&is_scene).or(find(&|path| load::is_model(path))).ok_or_else(|| {
+                JsError::new(
+                    "None of these files is a scene (.toml) or an OBJ, glTF, STL or PLY model.",
+                )
+            })?;
         let mut options = LoadOptions::default();
         (options.memory, options.keep_files) = (files.clone(), true);
         options.memory.is_exclusive = true;
@@ -125,14 +128,15 @@ impl Stage {
         Ok(drawn.to_string())
     }
 
-    pub fn pixels(&self, side: usize) -> Outcome<Vec<u8>> {
-        Ok(self.pair()?[side.min(1)].pixels().to_vec())
-    }
-
-    #[wasm_bindgen(js_name = heatMap)]
-    pub fn heat_map(&self) -> Outcome<Vec<u8>> {
-        let [a, b] = self.pair()?;
-        Ok(compare::heat_map(a, b).0.into_pixels())
+    /// Copies RGBA: of a side, or for index 2, of the heat map.
+    #[wasm_bindgen(js_name = copyPixels)]
+    pub fn copy_pixels(&self, index: usize, target: &Uint8Array) -> Outcome<()> {
+        let pair @ [a, b] = self.pair()?;
+        match pair.get(index) {
+            Some(frame) => target.copy_from(frame.pixels()),
+            None => target.copy_from(compare::heat_map(a, b).0.pixels()),
+        }
+        Ok(())
     }
 
     /// The brightness of one side along a row or a column.
@@ -162,21 +166,6 @@ impl Stage {
         let (mut looks, small) = (self.looks, self.small_scene());
         looks[1].shininess = None;
         Ok(Match::find(&mut self.renderer, &small, looks)?.factor)
-    }
-
-    /// The PNG that `halfway compare` writes.
-    pub fn sheet(&mut self, split: bool, diff: bool) -> Outcome<Vec<u8>> {
-        let (mut request, mut png) = (self.request(), Vec::new());
-        (request.split, request.diff) = (split, diff);
-        let found = compare::compare(
-            &mut self.renderer,
-            &self.scene,
-            &request,
-            None,
-            &mut Steady::default(),
-        )?;
-        save::write_png(&found.sheet, &mut png, Compression::Fast)?;
-        Ok(png)
     }
 
     #[wasm_bindgen(js_name = sceneFile)]

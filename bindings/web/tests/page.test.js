@@ -49,15 +49,21 @@ async function copied(page, button) {
   return page.evaluate(() => navigator.clipboard.readText());
 }
 
-/** The copied scene file, drawn by the command in its first line, gives the saved PNG. */
+/** The copied scene file, drawn by the command in its first line, has the pictures of the saved PNG. */
 async function assertSceneFileDrawsTheSheet(page, where) {
   await settled(page);
   const text = await copied(page, "#copy");
   writeFileSync(join(folder, where, "scene.toml"), text);
-  const theirs = PNG.sync.read(halfway(`cd ${where} && ${text.split("\n")[0].slice(2)} -o -`));
+  const { panels } = JSON.parse(halfway(`cd ${where} && ${text.split("\n")[0].slice(2)} --json -o sheet.png`));
+  const theirs = PNG.sync.read(readFileSync(join(folder, where, "sheet.png")));
   const [download] = await Promise.all([page.waitForEvent("download"), page.click("#save")]);
   const ours = PNG.sync.read(readFileSync(await download.path()));
-  assertAlike(ours.data, theirs.data);
+  const panel = (sheet, [x, y]) => {
+    const cut = new PNG({ width: 640, height: 480 });
+    PNG.bitblt(sheet, cut, x, y, 640, 480, 0, 0);
+    return cut.data;
+  };
+  for (const side of [0, 1]) assertAlike(panel(ours, [640 * side, 0]), panel(theirs, panels[side].rect));
 }
 
 async function drop(page, files) {

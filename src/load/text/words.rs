@@ -2,6 +2,9 @@
 
 use super::{BOM, WideEncoding};
 
+/// Text that is copied from a web page has these.
+const NO_BREAK_SPACE: char = '\u{a0}';
+
 /// A position in text. Lines end in LF, CRLF or CR.
 #[derive(Clone)]
 pub(crate) struct Words<'a> {
@@ -18,11 +21,18 @@ impl<'a> Words<'a> {
     /// The next word, unless the line ends first.
     pub fn next_on_line(&mut self) -> Option<&'a [u8]> {
         // Control characters count as spaces, for the sake of NUL padding and DOS's end mark.
-        let start = self.rest.iter().position(|&byte| byte > b' ' || matches!(byte, b'\n' | b'\r'));
-        let rest = &self.rest[start.unwrap_or(self.rest.len())..];
+        let space = |text: &[u8]| match text {
+            [0..=b' ', ..] => Some(1),
+            [0xc2, 0xa0, ..] => Some(NO_BREAK_SPACE.len_utf8()),
+            _ => None,
+        };
+        let mut rest = self.rest;
+        while let Some(length) = space(rest).filter(|_| !matches!(rest[0], b'\n' | b'\r')) {
+            rest = &rest[length..];
+        }
+        let end = (0..rest.len()).find(|&at| space(&rest[at..]).is_some());
         let word;
-        (word, self.rest) =
-            rest.split_at(rest.iter().position(|&byte| byte <= b' ').unwrap_or(rest.len()));
+        (word, self.rest) = rest.split_at(end.unwrap_or(rest.len()));
         // Files that were joined have byte-order marks in the middle.
         (!word.is_empty()).then(|| word.strip_prefix(BOM).unwrap_or(word))
     }
