@@ -180,9 +180,8 @@ impl Scene {
             .keys()
             .map(String::as_str)
             .filter(|name| Formula::classic(name).is_none());
-        let classics = Formula::CLASSICS.iter().map(|&(name, _)| name);
-        let names: Vec<_> =
-            Shading::ALL.iter().map(|it| it.name()).chain(classics).chain(own).collect();
+        let mut names: Vec<&str> = Shading::names().collect();
+        names.extend(own);
         let meant = spelling::closest(shading.name(), &names, &[]);
         let hint = meant.map(|name| format!("; did you mean `{name}`?")).unwrap_or_default();
         let reason =

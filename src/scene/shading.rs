@@ -4,6 +4,8 @@ use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::{Mutex, PoisonError};
 
+use super::formula::Formula;
+
 /// How light on a surface becomes a colour.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -23,7 +25,7 @@ pub enum Shading {
     Unlit,
     /// glTF's physically based metallic-roughness model: see [`Pbr`](super::Pbr).
     Pbr,
-    /// Per fragment, by the [`Formula`](super::Formula) of this name.
+    /// Per fragment, by the [`Formula`] of this name.
     Formula(&'static str),
 }
 
@@ -56,6 +58,12 @@ impl Shading {
             names.insert(kept);
             Self::Formula(kept)
         })
+    }
+
+    /// The names that every scene knows: those of [`Self::ALL`] and of [`Formula::CLASSICS`].
+    pub fn names() -> impl Iterator<Item = &'static str> {
+        let classics = Formula::CLASSICS.iter().map(|&(name, _)| name);
+        Self::ALL.iter().map(|model| model.name()).chain(classics)
     }
 
     /// The model's name in scene files and on the command line.

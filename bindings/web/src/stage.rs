@@ -93,10 +93,8 @@ impl Stage {
 
     pub fn describe(&self) -> String {
         let Loaded { scene, warnings, .. } = &self.loaded;
-        let classics = Formula::CLASSICS.iter().map(|&(name, _)| name);
-        let own = scene.formulas.keys().map(String::as_str);
-        let models: Vec<_> =
-            Shading::ALL.iter().map(|it| it.name()).chain(classics).chain(own).collect();
+        let mut models: Vec<&str> = Shading::names().collect();
+        models.extend(scene.formulas.keys().map(String::as_str));
         let warnings: Vec<_> = warnings.iter().map(ToString::to_string).collect();
         json!({ "models": models, "warnings": warnings, "strengths": scene.strengths }).to_string()
     }

@@ -184,10 +184,13 @@ test("on a phone it fits the width, follows a finger, and has all three views", 
   });
   const { x, y } = await page.locator("#picture-0").boundingBox();
   const screen = await page.context().newCDPSession(page);
-  for (const [type, by] of [["touchStart", 20], ["touchMove", 50], ["touchMove", 80], ["touchEnd"]]) {
-    await screen.send("Input.dispatchTouchEvent", { type, touchPoints: by ? [{ x: x + by, y: y + 40 }] : [] });
-  }
+  const touch = (type, ...touchPoints) => screen.send("Input.dispatchTouchEvent", { type, touchPoints });
+  await touch("touchStart", { x: x + 20, y: y + 40 });
+  for (const by of [50, 80]) await touch("touchMove", { x: x + by, y: y + 40 });
   await page.waitForFunction(() => location.hash.includes("orbit"));
+  // A finger that leaves while it moves is a fling, and the browser takes the next tap as stopping that.
+  await page.waitForTimeout(300);
+  await touch("touchEnd");
   for (const [view, shown] of [
     ["wipe", "#wipe"],
     ["difference", "#picture-2"],

@@ -6,9 +6,7 @@ use clap::builder::{PossibleValue, TypedValueParser};
 use clap::{Arg, Command};
 use halfway::Look;
 use halfway::glam::DVec3;
-use halfway::scene::{
-    Background, Color, Filter, Formula, Gamma, ImageSettings, Shading, hex_of_bytes,
-};
+use halfway::scene::{Background, Color, Filter, Gamma, ImageSettings, Shading, hex_of_bytes};
 
 /// `WxH`, or the side of a square.
 pub fn size(text: &str) -> Result<(u32, u32), String> {
@@ -89,10 +87,7 @@ impl TypedValueParser for LookParser {
     }
 
     fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
-        let classics = Formula::CLASSICS.iter().map(|&(name, _)| name);
-        Some(Box::new(
-            Shading::ALL.iter().map(|model| model.name()).chain(classics).map(PossibleValue::new),
-        ))
+        Some(Box::new(Shading::names().map(PossibleValue::new)))
     }
 }
 

@@ -16,8 +16,8 @@ use super::values::{
     ShadingName,
 };
 use crate::scene::{
-    Attenuation, Background, Color, Filter, Formula, Light, LightKind, Material, Object,
-    Projection, Scene, Shading, Shadows, Wireframe, Wrap,
+    Attenuation, Background, Color, Filter, Light, LightKind, Material, Object, Projection, Scene,
+    Shading, Shadows, Wireframe, Wrap,
 };
 
 /// The JSON Schema (draft 7) of scene files, from which editors complete and explain keys.
@@ -175,7 +175,6 @@ describe!([T: Named] Choice<T>: {
 });
 describe!([] FormulaText: json_schema!({ "type": ["string", "number"] }));
 describe!([] ShadingName: {
-    let classics = Formula::CLASSICS.iter().map(|&(name, _)| name);
-    let names: Vec<_> = Shading::ALL.iter().map(|model| model.name()).chain(classics).collect();
+    let names: Vec<_> = Shading::names().collect();
     json_schema!({ "type": "string", "examples": names })
 });
