@@ -1,5 +1,6 @@
 //! AVX2 with FMA: eight lanes.
 
+use std::arch::asm;
 use std::arch::x86_64::*;
 
 use bytemuck::cast;
@@ -60,7 +61,7 @@ impl Simd for Avx2 {
         fn rsqrt(a: F) -> F = refine_rsqrt::<Self>(a, _mm256_rsqrt_ps(a));
         fn lt(a: F, b: F) -> M = _mm256_cmp_ps::<_CMP_LT_OQ>(a, b);
         fn le(a: F, b: F) -> M = _mm256_cmp_ps::<_CMP_LE_OQ>(a, b);
-        fn select(mask: M, yes: F, no: F) -> F = _mm256_blendv_ps(no, yes, mask);
+        fn select(mask: M, yes: F, no: F) -> F = opaque(_mm256_blendv_ps(no, yes, mask));
         fn keep(mask: M, a: F) -> F = _mm256_and_ps(mask, a);
         fn to_int(a: F) -> I = _mm256_cvtps_epi32(a);
 
@@ -108,6 +109,16 @@ impl Simd for Avx2 {
             ]
         };
     }
+}
+
+/// Hides where a value came from. The compiler would turn a load, a blend and a store into a masked
+/// store, which is microcoded on AMD's processors and nearly doubles the time of a depth test.
+#[inline]
+#[target_feature(enable = "avx")]
+fn opaque(mut value: F) -> F {
+    // SAFETY: it is a comment, and no instruction.
+    unsafe { asm!("/* {} */", inout(ymm_reg) value, options(pure, nomem, nostack, preserves_flags)) };
+    value
 }
 
 /// For each byte, the numbers of its set bits, a byte each from the lowest up.
