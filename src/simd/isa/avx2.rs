@@ -117,7 +117,9 @@ impl Simd for Avx2 {
 #[target_feature(enable = "avx")]
 fn opaque(mut value: F) -> F {
     // SAFETY: it is a comment, and no instruction.
-    unsafe { asm!("/* {} */", inout(ymm_reg) value, options(pure, nomem, nostack, preserves_flags)) };
+    unsafe {
+        asm!("/* {} */", inout(ymm_reg) value, options(pure, nomem, nostack, preserves_flags))
+    };
     value
 }
 
