@@ -41,7 +41,14 @@ impl<S: Simd16> Tiles<S> {
         let holes = Uniforms::for_alpha_test(instances, purpose);
         self.stats.bin += self.bins.fill(instances);
         let draw = |tile, windows: &mut [Window]| {
-            let job = Job { tile, bins: &self.bins, instances, purpose, samples: 1 };
+            let job = Job {
+                tile,
+                bins: &self.bins,
+                instances,
+                purpose,
+                samples: 1,
+                is_depth_only: false,
+            };
             work(&mut self.workers.current(), job, holes.as_ref(), windows);
         };
         match instances.lens.supersample as i32 {

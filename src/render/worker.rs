@@ -100,7 +100,10 @@ impl<S: Simd16> Worker<S> {
         if !others.is_empty() {
             // The passes want each pixel's centre, and take glass as solid.
             if !is_reusable {
-                self.rasterize(&job, holes);
+                // With no look, this is where the triangles that are seen get counted.
+                let is_depth_only =
+                    !looks.is_empty() && numbers.normals.is_none() && numbers.ids.is_none();
+                self.rasterize(&Job { is_depth_only, ..job }, holes);
             }
             self.write_numbers(&job, numbers, others);
         }
@@ -113,7 +116,7 @@ impl<S: Simd16> Worker<S> {
         window: &mut Window,
         cells: Option<&CellRanges>,
     ) {
-        self.rasterize(&job, holes);
+        self.rasterize(&Job { is_depth_only: true, ..job }, holes);
         let mut clock = Stopwatch::start();
         if !self.solid.packets.is_empty() {
             self.solid.write_out();
@@ -186,8 +189,11 @@ impl<S: Simd16> Worker<S> {
         let mut windows = windows.iter_mut();
         let mut next_if = |is_wanted: bool| if is_wanted { windows.next() } else { None };
         if let Some(window) = next_if(numbers.has_depth) {
-            let depth = |_, nearness| job.instances.lens.world_depth(nearness).to_bits();
-            self.write_each(window, f32::INFINITY.to_bits(), depth);
+            let lens = &job.instances.lens;
+            let (farthest, void) = (lens.nearness(lens.far), f32::INFINITY.to_bits());
+            self.write_each(window, void, |_, nearness| {
+                if nearness > farthest { lens.world_depth(nearness).to_bits() } else { void }
+            });
         }
         if let Some((window, uniforms)) =
             next_if(numbers.normals.is_some()).zip(numbers.normals.as_ref())
@@ -196,6 +202,9 @@ impl<S: Simd16> Worker<S> {
         }
         if let Some((window, ids)) = next_if(numbers.ids.is_some()).zip(numbers.ids.as_ref()) {
             self.write_each(window, 0, |id, _| {
+                if id == NOTHING {
+                    return 0;
+                }
                 let instance = self.solid.packets[(id >> LANE_BITS) as usize].instance;
                 ids.get(instance as usize).copied().unwrap_or(0)
             });
@@ -203,17 +212,15 @@ impl<S: Simd16> Worker<S> {
         self.stats.resolve += clock.lap();
     }
 
-    /// Writes a function of each pixel's triangle id and nearness, or `void` where it has none.
+    /// Writes a function of each pixel's triangle id and nearness, or `void` on an empty tile.
     fn write_each(&self, window: &mut Window, void: u32, value: impl Fn(i32, f32) -> u32) {
         let Visibility { packets, ids, nearness, .. } = &self.solid;
         if packets.is_empty() {
             return window.fill(void.to_ne_bytes());
         }
         for (block, (ids, nearness)) in ids.iter().zip(nearness).enumerate() {
-            let of_lane = |lane: usize| match ids.lanes()[lane] {
-                NOTHING => [void.to_ne_bytes()],
-                id => [value(id, nearness.lanes()[lane]).to_ne_bytes()],
-            };
+            let of_lane =
+                |lane: usize| [value(ids.lanes()[lane], nearness.lanes()[lane]).to_ne_bytes()];
             window.write(block, std::array::from_fn(of_lane));
         }
     }

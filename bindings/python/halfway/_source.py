@@ -99,7 +99,8 @@ def toml(name: str, value: object) -> str:
     if isinstance(value, list | tuple):
         return "[" + ", ".join(toml(name, it) for it in value) + "]"
     if hasattr(value, "__array__") and (array := np.asarray(value)).dtype.kind in "biuf":
-        return toml(name, (array.astype(np.float64) if array.dtype.kind == "f" else array).tolist())
+        # Python writes nested lists of numbers as TOML does, but for the capitals of True and False.
+        return repr((array.astype(np.float64) if array.dtype.kind == "f" else array).tolist()).lower()
     raise TypeError(f"`{name}` cannot be of type {type(value).__name__}")
 
 

@@ -68,15 +68,16 @@ impl<S: Simd16> Visibility<S> {
                     won |= self.fill_tiny(job, &triangles, tiny, drawn);
                     rest &= !tiny;
                 }
+                let [a, b, c] = &projected.corners;
+                // With room for its plane's error, and again for a tie.
+                let nearest =
+                    a.nearness.max(b.nearness).max(c.nearness) + triangles.uncertainty() * 2.0;
                 for lane in set_bits(rest) {
-                    let id = triangle_id(drawn, lane);
-                    won |= u16::from(self.fill(
-                        job,
-                        &triangles.triangle(lane),
-                        projected.pixels(lane),
-                        id,
-                        sieve,
-                    )) << lane;
+                    let (pixels, id) = (projected.pixels(lane), triangle_id(drawn, lane));
+                    if !self.hides::<SAMPLES>(pixels, nearest.lanes()[lane]) {
+                        let triangle = triangles.triangle(lane);
+                        won |= u16::from(self.fill(job, &triangle, pixels, id, sieve)) << lane;
+                    }
                 }
             }
             for lane in set_bits(large) {

@@ -9,8 +9,8 @@ use crate::render::tile::{
 use crate::simd::{F32, I32, LANES, Mask, Simd16, set_bits, vectorized};
 
 /// Rows of up to this many blocks are walked whole, without first looking for their covered part.
-/// On the `still` benchmarks, anything from 1 to 6 measures alike.
-const NARROW: i32 = 3;
+/// On the `still` benchmarks, anything from 1 to 6 measures alike; smaller triangles favour 1.
+const NARROW: i32 = 1;
 
 impl<S: Simd16> Visibility<S> {
     /// Gives `id` to each sample that the triangle wins, and tells if there was one. It lies within

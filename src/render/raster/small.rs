@@ -97,6 +97,13 @@ impl<S: Simd16, const SAMPLES: usize> SmallTriangles<S, SAMPLES> {
         }
     }
 
+    /// See [`Triangle::uncertainty`].
+    #[inline(always)]
+    pub fn uncertainty(&self) -> F32<S> {
+        (self.slope[0].abs() + self.slope[1].abs()) * (1.0 / SUBPIXELS as f32)
+            + self.nearness[0].abs() * ROUNDING
+    }
+
     /// Whether each triangle covers one sample of a pixel, given its edges' offsets there.
     #[inline(always)]
     fn covers(&self, [a, b, c]: [I32<S>; 3], sample: usize) -> Mask<S> {
@@ -126,8 +133,7 @@ impl<S: Simd16> Visibility<S> {
         let ids: &mut [i32] = bytemuck::cast_slice_mut(&mut self.ids);
         let (side_bits, within) = (BLOCK_SIDE.ilog2(), BLOCK_SIDE - 1);
         let block_bits = (SAMPLES * LANES).ilog2();
-        let uncertainty = (slope[0].abs() + slope[1].abs()) * (1.0 / SUBPIXELS as f32)
-            + triangles.nearness[0].abs() * ROUNDING;
+        let uncertainty = triangles.uncertainty();
         let (mut won, mut ties) = (0, SmallVec::<[_; LANES]>::new());
 
         let mut y = rows[0];

@@ -27,13 +27,13 @@ impl<S: Simd16> Visibility<S> {
         for cluster in job.bins.clusters_in(job.tile) {
             coming.next().into_iter().for_each(|cluster| prefetch(cluster));
             let mut sieve = match job.purpose.treats(cluster.solidity) {
-                Some(Solidity::Solid) if is_shadow => Sieve::DepthOnly,
+                Some(Solidity::Solid) if job.is_depth_only => Sieve::DepthOnly,
                 Some(Solidity::Solid) => Sieve::None,
                 Some(Solidity::Cut) => Sieve::Alpha(alpha_test),
                 _ => continue,
             };
             let won = self.draw_cluster(job, cluster, &mut sieve);
-            count += if is_shadow { 0 } else { job.bins.count_drawn(cluster, won) };
+            count += if job.is_depth_only { 0 } else { job.bins.count_drawn(cluster, won) };
         }
         if let [only] = &self.packets[..]
             && only.won.is_power_of_two()

@@ -57,6 +57,8 @@ pub struct Job<'a> {
     pub instances: &'a Instances<'a>,
     pub purpose: Purpose,
     pub samples: usize,
+    /// Whether it does not matter which triangle a sample sees, but only how near it is.
+    pub is_depth_only: bool,
 }
 
 /// A tile's visibility buffer. Entry `block * samples + sample` has a lane for each of the block's pixels.
