@@ -3,13 +3,13 @@
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use super::canvas::Window;
-use super::geometry::Purpose;
+use super::geometry::{Lens, Purpose};
 use super::raster::{Job, LANE_BITS, Layers, NOTHING, Visibility};
 use super::shade::{AlphaTest, Film, Layer, Shader, Target, Transmittance, Uniforms};
 use super::shadow::CellRanges;
 use super::stats::{Stats, Stopwatch};
 use crate::scene::ImageSettings;
-use crate::simd::Simd16;
+use crate::simd::{Simd16, vectorized};
 
 /// One for each thread of the pool, so no lock is ever waited for.
 pub struct Workers<S: Simd16>(Vec<OnceLock<Mutex<Worker<S>>>>);
@@ -189,11 +189,7 @@ impl<S: Simd16> Worker<S> {
         let mut windows = windows.iter_mut();
         let mut next_if = |is_wanted: bool| if is_wanted { windows.next() } else { None };
         if let Some(window) = next_if(numbers.has_depth) {
-            let lens = &job.instances.lens;
-            let (farthest, void) = (lens.nearness(lens.far), f32::INFINITY.to_bits());
-            self.write_each(window, void, |_, nearness| {
-                if nearness > farthest { lens.world_depth(nearness).to_bits() } else { void }
-            });
+            self.write_depth(&job.instances.lens, window);
         }
         if let Some((window, uniforms)) =
             next_if(numbers.normals.is_some()).zip(numbers.normals.as_ref())
@@ -201,26 +197,35 @@ impl<S: Simd16> Worker<S> {
             self.shader.write_normals(job.tile, &self.solid, uniforms, window);
         }
         if let Some((window, ids)) = next_if(numbers.ids.is_some()).zip(numbers.ids.as_ref()) {
-            self.write_each(window, 0, |id, _| {
-                if id == NOTHING {
-                    return 0;
-                }
-                let instance = self.solid.packets[(id >> LANE_BITS) as usize].instance;
-                ids.get(instance as usize).copied().unwrap_or(0)
-            });
+            self.write_ids(ids, window);
         }
         self.stats.resolve += clock.lap();
     }
 
-    /// Writes a function of each pixel's triangle id and nearness, or `void` on an empty tile.
-    fn write_each(&self, window: &mut Window, void: u32, value: impl Fn(i32, f32) -> u32) {
-        let Visibility { packets, ids, nearness, .. } = &self.solid;
-        if packets.is_empty() {
-            return window.fill(void.to_ne_bytes());
+    fn write_depth(&self, lens: &Lens, window: &mut Window) {
+        if self.solid.packets.is_empty() {
+            return window.fill(f32::INFINITY.to_ne_bytes());
         }
-        for (block, (ids, nearness)) in ids.iter().zip(nearness).enumerate() {
-            let of_lane =
-                |lane: usize| [value(ids.lanes()[lane], nearness.lanes()[lane]).to_ne_bytes()];
+        vectorized!(S, {
+            for (block, &nearness) in self.solid.nearness.iter().enumerate() {
+                let is_seen = nearness.gt(lens.nearness(lens.far));
+                let depth = is_seen.select(lens.world_depth(nearness), f32::INFINITY);
+                window.write::<1>(block, bytemuck::cast(depth));
+            }
+        });
+    }
+
+    fn write_ids(&self, of_instance: &[u32], window: &mut Window) {
+        let Visibility { packets, ids, .. } = &self.solid;
+        if packets.is_empty() {
+            return window.fill([0; 4]);
+        }
+        let of_triangle = |id: i32| match id {
+            NOTHING => None,
+            id => of_instance.get(packets[(id >> LANE_BITS) as usize].instance as usize).copied(),
+        };
+        for (block, ids) in ids.iter().enumerate() {
+            let of_lane = |lane: usize| [of_triangle(ids.lanes()[lane]).unwrap_or(0).to_ne_bytes()];
             window.write(block, std::array::from_fn(of_lane));
         }
     }

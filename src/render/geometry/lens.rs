@@ -12,6 +12,7 @@ use glam::{DAffine3, DVec2, DVec3, IVec2};
 
 use crate::render::tile::{SUBPIXELS, Tile};
 use crate::scene::{ImageSettings, View};
+use crate::simd::{F32, Simd};
 
 /// Vertices within this many subpixels of the picture's centre need no clipping. It is half as
 /// much again as the largest picture needs, and what the rasterizer's integers have room for.
@@ -66,9 +67,10 @@ impl Lens {
     }
 
     /// The distance along the view axis, in world units.
-    pub fn world_depth(&self, nearness: f32) -> f32 {
-        // Both forms of nearness are their own inverse.
-        self.nearness(nearness) * self.unit as f32
+    #[inline(always)]
+    pub fn world_depth<S: Simd>(&self, nearness: F32<S>) -> F32<S> {
+        let depth = if self.is_perspective { F32::splat(1.0) / nearness } else { nearness * -1.0 };
+        depth * self.unit as f32
     }
 
     #[inline(always)]

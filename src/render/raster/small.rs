@@ -15,11 +15,9 @@ use crate::render::geometry::{Corner, Instance, ProjectedPacket};
 use crate::render::tile::{BLOCK_SIDE, BLOCKS_ACROSS, SUBPIXEL_BITS, SUBPIXELS, sample_positions};
 use crate::simd::{F32, I32, LANES, Mask, Simd16, set_bits};
 
-/// Triangles of up to this many pixels each way are filled a pixel at a time. Of 1 to 6, these are
-/// the fastest on the `crowd` benchmark: by a tenth at one sample, and within the noise at more.
-const fn tiny_side(samples: usize) -> i32 {
-    if samples == 1 { 6 } else { 4 }
-}
+/// Triangles of up to this many pixels each way are filled a pixel at a time. With 3, `dense` takes
+/// a tenth longer at four samples; with 6, `crowd` is a little slower.
+const TINY_SIDE: i32 = 4;
 
 /// A [`Triangle`] in each lane.
 pub struct SmallTriangles<S: Simd16, const SAMPLES: usize> {
@@ -80,7 +78,7 @@ impl<S: Simd16, const SAMPLES: usize> SmallTriangles<S, SAMPLES> {
         }
 
         let side = (columns[1] - columns[0]).max(rows[1] - rows[0]) + 1;
-        let tiny = (!side.gt(tiny_side(SAMPLES))).bits();
+        let tiny = (!side.gt(TINY_SIDE)).bits();
         Self { steps, values, slope, nearness, columns, rows, drawable, tiny }
     }
 
